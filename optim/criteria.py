@@ -1,0 +1,35 @@
+"""What a design has to meet."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class DeflectionLimit:
+    """No listed node moves more than `limit` in a listed direction, either way, in any load case.
+
+    It holds at the mean loads, or, with `beta`, at that reliability index.
+    """
+
+    nodes: tuple[str, ...]
+    directions: tuple[str, ...]
+    limit: float
+    beta: float | None = None
+
+
+@dataclass(frozen=True)
+class Criteria:
+    """The `[design]` table of a study. Every criterion that is present must hold.
+
+    With `years`, `target_beta` is over that life under the pulse loads. `starts` is the number of
+    starting designs; without it betaopt chooses. `compare` asks for the design in which each
+    element has the target index, beside the system design.
+    """
+
+    target_beta: float | None = None
+    element_beta: float | None = None
+    safety_factor: float | None = None
+    deflection_limits: tuple[DeflectionLimit, ...] = ()
+    years: float | None = None
+    starts: int | None = None
+    compare: bool = False
+    max_rounds: int = 150

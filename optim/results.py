@@ -1,0 +1,80 @@
+"""The records that a design run returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from reliability.results import Analysis, Estimate
+from reliability.structure.model import Structure
+
+Status: TypeAlias = Literal["converged", "infeasible", "not-converged"]
+
+
+@dataclass(frozen=True)
+class Round:
+    """One pass of the design loop. `beta` is that stage's estimate, not a checked figure."""
+
+    number: int
+    stage: Literal["cheap", "accurate", "check", "sizing", "catalogue"]
+    weight: float
+    beta: float | None
+    modes: int
+    modes_added: int
+    start: int = 0
+
+
+@dataclass(frozen=True)
+class ActiveConstraint:
+    """A criterion or area limit that holds the design back, with its value and its limit."""
+
+    name: str
+    value: float
+    limit: float
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The design in which every element has the target index, and its system index."""
+
+    weight: float
+    beta: float
+    areas: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Design:
+    """The outcome of a design run. Only a `converged` design has passed every check.
+
+    `message` says in a sentence why the run ended. With a system target, `beta` is that of `check`,
+    and `analysis` describes the modes. `at_limits` maps a group to "min" or "max". `sections` names
+    the catalogue sections, and `continuous_weight` is the weight before they were chosen.
+    `lower_bound` is a proven bound on the objective, and `gap` the share of the objective above it.
+    `marginal_weight` is the objective's growth per unit of index. `start_weights` has the weight
+    reached from each start. `cost` is the objective where groups have a cost, else None.
+    """
+
+    status: Status
+    message: str
+    weight: float
+    areas: Mapping[str, float]
+    structure: Structure
+    target_beta: float | None = None
+    beta: float | None = None
+    check: Estimate | None = None
+    analysis: Analysis | None = None
+    history: tuple[Round, ...] = ()
+    at_limits: Mapping[str, str] = field(default_factory=dict)
+    active: tuple[ActiveConstraint, ...] = ()
+    cost: float | None = None
+    sections: Mapping[str, str] = field(default_factory=dict)
+    continuous_weight: float | None = None
+    lower_bound: float | None = None
+    gap: float | None = None
+    marginal_weight: float | None = None
+    start_weights: tuple[float, ...] = ()
+    comparison: Comparison | None = None
+    warnings: tuple[str, ...] = ()
+    memory: object | None = field(default=None, repr=False, compare=False)
+    """The modes found, for `design(..., near=this)`. It is no part of a saved result."""

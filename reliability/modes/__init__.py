@@ -1,0 +1,1 @@
+"""Failure modes: where structures and probability meet."""

@@ -1,0 +1,1 @@
+"""Random variables, normal space and systems of linear margins. Knows no structures."""

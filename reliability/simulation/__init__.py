@@ -1,0 +1,1 @@
+"""Samplers and response surfaces for any limit state."""

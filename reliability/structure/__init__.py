@@ -1,0 +1,1 @@
+"""Mechanics: the model, equilibrium, stiffness and limit analysis. Knows no probability."""
