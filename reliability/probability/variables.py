@@ -1,0 +1,274 @@
+"""Named random variables, and the map from independent standard normal ones to their draws."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import groupby
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reliability.arrays import Bools, Floats
+from reliability.errors import ModelError
+from reliability.probability.marginals import Marginal, as_marginal
+from reliability.probability.nataf import normal_correlation
+
+Owners = Mapping[str, Mapping[str, frozenset[str]]]
+"""By variable and then by owner, the members that each draw serves."""
+
+
+@dataclass(frozen=True)
+class Pulses:
+    """A load that comes `rate` times a year and stays for a mean `duration`, in years."""
+
+    rate: float
+    duration: float
+
+
+@dataclass(frozen=True)
+class Correlation:
+    """The correlation between the physical values of two variables."""
+
+    first: str
+    second: str
+    rho: float
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A random quantity, with one draw for the structure, for each group or for each member.
+
+    `distribution` comes from `marginal`, or is a frozen continuous one of `scipy.stats`.
+    `correlation` is that between any two of its draws.
+    """
+
+    name: str
+    distribution: Any
+    per: Literal["structure", "group", "member"] = "structure"
+    correlation: float = 0.0
+    pulses: Pulses | None = None
+
+    @cached_property
+    def marginal(self) -> Marginal:
+        """The distribution as a map from normal space."""
+        try:
+            return as_marginal(self.distribution)
+        except ModelError as error:
+            raise ModelError(f"variable {self.name!r}: {error}") from None
+
+
+@dataclass(frozen=True, eq=False)
+class RandomVector:
+    """All draws of a model, as x = F⁻¹(Φ(z)) with z = u @ root and u independent standard normal.
+
+    `variables` and `owners` hold the variable and the group or member of each draw. `root` is the
+    symmetric square root of the correlation of z, or None if the draws are independent. Being
+    symmetric, it keeps each uᵢ as close to its own draw as can be.
+    """
+
+    variables: tuple[Variable, ...]
+    owners: tuple[str | None, ...]
+    root: Floats | None = field(default=None, repr=False)
+
+    @property
+    def size(self) -> int:
+        """The number of draws."""
+        return len(self.variables)
+
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        """NAME, or NAME[OWNER], for each draw."""
+        return tuple(
+            variable.name if owner is None else f"{variable.name}[{owner}]"
+            for variable, owner in zip(self.variables, self.owners, strict=True)
+        )
+
+    @cached_property
+    def mean(self) -> Floats:
+        """The mean of each draw."""
+        return np.array([variable.marginal.mean for variable in self.variables], dtype=float)
+
+    @cached_property
+    def std(self) -> Floats:
+        """The standard deviation of each draw."""
+        return np.array([variable.marginal.std for variable in self.variables], dtype=float)
+
+    @cached_property
+    def is_normal(self) -> bool:
+        """Whether x is linear in u."""
+        return all(variable.marginal.is_normal for variable in self.variables)
+
+    def index(self, name: str, owner: str | None = None) -> int:
+        """The position of a draw. A variable with a single, unowned draw gives it to any owner."""
+        for key in ((name, owner), (name, None)):
+            if key in self._positions:
+                return self._positions[key]
+        whose = "" if owner is None else f" for {owner!r}"
+        raise ModelError(f"there is no draw of a variable {name!r}{whose}")
+
+    def correlated(self, u: ArrayLike) -> Floats:
+        """z = u @ root. It also turns a gradient in z into one in u."""
+        u = np.asarray(u, dtype=float)
+        if self.root is None:
+            return u
+        z = u.copy()
+        for block, root in self._blocks:
+            part = u[..., block]
+            if root.ndim == 2:
+                z[..., block] = part @ root
+            else:
+                z[..., block] = (root[0] - root[1]) * part + root[1] * part.sum(-1, keepdims=True)
+        return z
+
+    def physical(self, u: ArrayLike) -> Floats:
+        """The draws at points u of shape (..., size)."""
+        z = self.correlated(u)
+        if self.is_normal:
+            return self.mean + self.std * z
+        x = np.empty(z.shape)
+        for run, distribution in self._runs():
+            x[..., run] = distribution.from_normal(z[..., run])
+        return x
+
+    def slopes(self, u: ArrayLike) -> Floats:
+        """dx/dz at points u. A gradient in u is `correlated(dg/dx * slopes)`."""
+        z = self.correlated(u)
+        slopes = np.empty(z.shape)
+        for run, distribution in self._runs():
+            slopes[..., run] = distribution.slope(z[..., run])
+        return slopes
+
+    @cached_property
+    def _positions(self) -> dict[tuple[str, str | None], int]:
+        pairs = zip(self.variables, self.owners, strict=True)
+        return {(variable.name, owner): i for i, (variable, owner) in enumerate(pairs)}
+
+    @cached_property
+    def _blocks(self) -> list[tuple[Any, Floats]]:
+        """Each set of tied draws with its root; only the first two entries if equally tied."""
+        assert self.root is not None
+        blocks = []
+        for block in _tied_sets(self.root):
+            root = self.root[np.ix_(block, block)]
+            equal = root[0, 1] + (root[0, 0] - root[0, 1]) * np.eye(len(block))
+            contiguous = block[-1] - block[0] == len(block) - 1
+            where = slice(block[0], block[-1] + 1) if contiguous else block
+            blocks.append((where, root[0, :2] if abs(root - equal).max() < 1e-12 else root))
+        return blocks
+
+    def _runs(self) -> Iterator[tuple[slice, Marginal]]:
+        start = 0
+        for distribution, draws in groupby(variable.marginal for variable in self.variables):
+            stop = start + len(list(draws))
+            yield slice(start, stop), distribution
+            start = stop
+
+
+def random_vector(
+    variables: Iterable[Variable],
+    correlations: Iterable[Correlation] = (),
+    owners: Owners | None = None,
+) -> RandomVector:
+    """The draws of these variables: one for each owner, or one in all for a variable with none.
+
+    Draws of two correlated variables have ρ where they serve the same member. Elsewhere they have
+    ρ √(c₁ c₂), where c is the `correlation` that ties a variable's own draws.
+    """
+    variables, correlations, owners = tuple(variables), tuple(correlations), owners or {}
+    _check_names(variables, correlations)
+    draws: list[tuple[Variable, str | None]] = []
+    spans = {}
+    for variable in variables:
+        _ = variable.marginal
+        start = len(draws)
+        draws += [(variable, owner) for owner in owners.get(variable.name, (None,))]
+        spans[variable.name] = slice(start, len(draws))
+    vector = RandomVector(tuple(v for v, _ in draws), tuple(owner for _, owner in draws))
+    if not correlations and not any(variable.correlation for variable in variables):
+        return vector
+
+    matrix = np.eye(vector.size)
+    for variable in variables:
+        span = spans[variable.name]
+        matrix[span, span] = _nataf(variable, variable, variable.correlation)
+    np.fill_diagonal(matrix, 1.0)
+    named = {variable.name: variable for variable in variables}
+    for pair in correlations:
+        first, second = named[pair.first], named[pair.second]
+        shared = _share_a_member(owners.get(first.name), owners.get(second.name))
+        ties = np.sqrt(max(first.correlation, 0) * max(second.correlation, 0))
+        block = matrix[spans[first.name], spans[second.name]]
+        block[:] = np.where(
+            shared, _nataf(first, second, pair.rho), _nataf(first, second, pair.rho * ties)
+        )
+        matrix[spans[second.name], spans[first.name]] = block.T
+    return RandomVector(vector.variables, vector.owners, _root(matrix, vector.variables))
+
+
+def _check_names(variables: Sequence[Variable], correlations: Sequence[Correlation]) -> None:
+    names: set[str] = set()
+    for variable in variables:
+        if variable.name in names:
+            raise ModelError(f"two variables are named {variable.name!r}")
+        names.add(variable.name)
+    pairs: set[frozenset[str]] = set()
+    for correlation in correlations:
+        pair = frozenset((correlation.first, correlation.second))
+        if unknown := sorted(pair - names):
+            raise ModelError(f"a correlation names {unknown[0]!r}, which is not a variable")
+        if len(pair) == 1:
+            raise ModelError(
+                f"{correlation.first!r} is correlated with itself; "
+                "to tie its draws, give the variable a `correlation`"
+            )
+        if pair in pairs:
+            raise ModelError(
+                f"the correlation of {correlation.first!r} and {correlation.second!r} is given twice"
+            )
+        pairs.add(pair)
+
+
+def _nataf(first: Variable, second: Variable, rho: float) -> float:
+    try:
+        return normal_correlation(first.marginal, second.marginal, float(rho))
+    except ModelError as error:
+        own = first is second
+        which = f"the draws of {first.name!r}" if own else f"{first.name!r} and {second.name!r}"
+        raise ModelError(f"correlation between {which}: {error}") from None
+
+
+def _share_a_member(
+    first: Mapping[str, frozenset[str]] | None, second: Mapping[str, frozenset[str]] | None
+) -> Bools:
+    if first is None or second is None:
+        return np.array(True)
+    shared = [not a.isdisjoint(b) for a in first.values() for b in second.values()]
+    return np.array(shared, dtype=bool).reshape(len(first), len(second))
+
+
+def _tied_sets(matrix: Floats) -> list[Any]:
+    """The sets of two or more draws that are tied to each other, directly or not."""
+    from scipy.sparse.csgraph import connected_components
+
+    _, sets = connected_components(matrix != 0, directed=False)
+    return [np.flatnonzero(sets == label) for label in np.flatnonzero(np.bincount(sets) > 1)]
+
+
+def _root(matrix: Floats, variables: Sequence[Variable]) -> Floats | None:
+    blocks = _tied_sets(matrix)
+    root = np.eye(len(matrix))
+    for block in blocks:
+        values, vectors = np.linalg.eigh(matrix[np.ix_(block, block)])
+        if values[0] < -1e-9 * len(block):
+            involved = block[abs(vectors[:, 0]) > 1e-6]
+            names = ", ".join(dict.fromkeys(repr(variables[i].name) for i in involved))
+            raise ModelError(
+                f"the correlations of {names} contradict each other: their matrix is not positive "
+                f"definite (its least eigenvalue is {values[0]:.3g}); make them weaker"
+            )
+        values[values < 1e-13 * len(block)] = 0.0
+        root[np.ix_(block, block)] = (vectors * np.sqrt(values)) @ vectors.T
+    return root if blocks else None
