@@ -1,0 +1,227 @@
+"""Formulas as text, parsed to a fixed set of operations. No part of the text is run as Python."""
+
+from __future__ import annotations
+
+import difflib
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import reduce
+from typing import NamedTuple, NoReturn, TypeVar
+
+import numpy as np
+
+from reliability.arrays import Floats
+from reliability.errors import ModelError
+
+MAX_LENGTH = 50_000
+MAX_NESTING = 100
+
+FUNCTIONS = ("min", "max", "abs", "sqrt", "exp", "log", "sin", "cos")
+
+_OPERATIONS: dict[str, Callable[..., Floats]] = {
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "^": np.power,
+    "negative": np.negative,
+    "min": lambda *values: reduce(np.minimum, values),
+    "max": lambda *values: reduce(np.maximum, values),
+    "abs": np.abs,
+    "sqrt": np.sqrt,
+    "exp": np.exp,
+    "log": np.log,
+    "sin": np.sin,
+    "cos": np.cos,
+}
+
+# A name takes in combining marks and the scripts of India and Thailand, whose vowels are not \w.
+_TOKEN = re.compile(
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
+    r"|(?P<name>[^\W\d][\w\u0300-\u036f\u0900-\u0e7f\u3099\u309a]*)"
+    r"|(?P<symbol>\*\*|\S)"
+)
+
+T = TypeVar("T")
+
+
+class Step(NamedTuple):
+    """One step of a postfix program: a number, a variable, or an operation on `arity` values."""
+
+    item: str | float
+    arity: int = 0
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A parsed formula. Call it with an array of values for each of its `names`."""
+
+    text: str
+    steps: tuple[Step, ...]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The variables that it uses, in order of appearance."""
+        used = (item for item, arity in self.steps if arity == 0 and isinstance(item, str))
+        return tuple(dict.fromkeys(used))
+
+    def __call__(self, values: Mapping[str, Floats]) -> Floats:
+        """The formula's value, NaN where it is undefined. A constant gives a single number."""
+        with np.errstate(all="ignore"):
+            return np.asarray(self.fold(values, np.asarray, _OPERATIONS), dtype=float)
+
+    def fold(
+        self,
+        values: Mapping[str, T],
+        number: Callable[[float], T],
+        operations: Mapping[str, Callable[..., T]],
+    ) -> T:
+        """Run the program in any arithmetic."""
+        stack: list[T] = []
+        for item, arity in self.steps:
+            if not isinstance(item, str):
+                stack.append(number(item))
+            elif arity == 0:
+                stack.append(values[item])
+            else:
+                stack[-arity:] = [operations[item](*stack[-arity:])]
+        return stack[0]
+
+    def branches(self) -> tuple[Formula, ...]:
+        """The arguments of an outermost `min`, each a way to fail; else the formula itself."""
+        if self.steps[-1].item != "min" or self.steps[-1].arity == 0:
+            return (self,)
+        starts: list[int] = []
+        for position, (_, arity) in enumerate(self.steps[:-1]):
+            if arity == 0:
+                starts.append(position)
+            else:
+                del starts[len(starts) - arity + 1 :]
+        spans = zip(starts, [*starts[1:], -1], strict=True)
+        return tuple(b for i, j in spans for b in Formula(self.text, self.steps[i:j]).branches())
+
+
+def parse_formula(text: str, names: Iterable[str]) -> Formula:
+    """Parse `text`, which may use the variables `names`. A `ModelError` says where it is wrong.
+
+    `^` and `**` both mean power: they bind tighter than a sign and group from the right.
+    """
+    if len(text) > MAX_LENGTH:
+        raise ModelError(f"the formula has {len(text):,} characters; the limit is {MAX_LENGTH:,}")
+    if not text.strip():
+        raise ModelError("the formula is empty")
+    return Formula(text, _Parser(text, frozenset(names)).parse())
+
+
+class _Token(NamedTuple):
+    kind: str | None
+    text: str
+    position: int
+
+
+class _Parser:
+    """Recursive descent. Each rule appends its steps; `depth` counts the nesting."""
+
+    def __init__(self, text: str, names: frozenset[str]) -> None:
+        found = _TOKEN.finditer(text.replace("−", "-"))
+        tokens = [_Token(m.lastgroup, m.group(), m.start()) for m in found]
+        self.pending = [_Token("end", "", len(text)), *reversed(tokens)]
+        self.text, self.names = text, names
+        self.steps: list[Step] = []
+
+    def parse(self) -> tuple[Step, ...]:
+        self.sum(0)
+        self.close("")
+        return tuple(self.steps)
+
+    def take(self, *symbols: str) -> str | None:
+        return self.pending.pop().text if self.pending[-1].text in symbols else None
+
+    def close(self, symbol: str) -> None:
+        token = self.pending.pop()
+        if token.text == symbol:
+            return
+        if token.kind == "end":
+            self.refuse(token, "a ')' is missing")
+        if token.kind != "symbol" or token.text == "(":
+            self.refuse(token, f"an operator is missing before {token.text!r}", "write 2*R, not 2R")
+        hints = {",": "write decimals with a point", ")": "it has no '('"}
+        hint = hints.get(token.text, "formulas know + - * / ** ^, and fail at or below zero")
+        self.refuse(token, f"unexpected {token.text!r}", hint)
+
+    def sum(self, depth: int) -> None:
+        self.product(depth)
+        while symbol := self.take("+", "-"):
+            self.product(depth)
+            self.steps.append(Step(symbol, 2))
+
+    def product(self, depth: int) -> None:
+        self.factor(depth)
+        while symbol := self.take("*", "/"):
+            self.factor(depth)
+            self.steps.append(Step(symbol, 2))
+
+    def factor(self, depth: int) -> None:
+        if depth > MAX_NESTING:
+            self.refuse(self.pending[-1], f"the formula is nested more than {MAX_NESTING} deep")
+        if sign := self.take("+", "-"):
+            self.factor(depth + 1)
+            if sign == "-":
+                self.steps.append(Step("negative", 1))
+            return
+        self.atom(depth)
+        if self.take("^", "**"):
+            self.factor(depth + 1)
+            self.steps.append(Step("^", 2))
+
+    def atom(self, depth: int) -> None:
+        token = self.pending.pop()
+        if token.kind == "number":
+            if math.isinf(float(token.text)):
+                self.refuse(token, "the number is too large")
+            self.steps.append(Step(float(token.text)))
+        elif token.text == "(":
+            self.sum(depth + 1)
+            self.close(")")
+        elif token.kind != "name":
+            found = repr(token.text) if token.text else "the end"
+            self.refuse(token, f"expected a number, a name or '(', but found {found}")
+        elif self.take("("):
+            self.call(token, depth)
+        elif token.text in self.names:
+            self.steps.append(Step(token.text))
+        elif token.text == "pi":
+            self.steps.append(Step(math.pi))
+        elif token.text in FUNCTIONS:
+            self.refuse(token, f"{token.text} needs its argument in parentheses")
+        else:
+            self.refuse(token, f"unknown name {token.text!r}", _nearest(token.text, self.names))
+
+    def call(self, token: _Token, depth: int) -> None:
+        name = token.text
+        if name not in FUNCTIONS:
+            hint = f"write {name}*(...)" if name in self.names else _nearest(name, FUNCTIONS)
+            self.refuse(token, f"unknown function {name!r}", hint)
+        self.sum(depth + 1)
+        arity = 1
+        while self.take(","):
+            self.sum(depth + 1)
+            arity += 1
+        self.close(")")
+        if arity > 1 and name not in ("min", "max"):
+            self.refuse(token, f"{name} takes one argument, not {arity}")
+        self.steps.append(Step(name, arity))
+
+    def refuse(self, token: _Token, problem: str, hint: str = "") -> NoReturn:
+        near = self.text[max(token.position - 20, 0) : token.position + 20]
+        message = f"{problem} at character {token.position + 1}, near {near!r}"
+        raise ModelError(f"{message}; {hint}" if hint else message)
+
+
+def _nearest(name: str, known: Iterable[str]) -> str:
+    by_folded = {other.casefold(): other for other in sorted(known)}
+    if close := difflib.get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.5):
+        return f"did you mean {by_folded[close[0]]!r}?"
+    return f"known are {', '.join(list(by_folded.values())[:10])}" if by_folded else ""
