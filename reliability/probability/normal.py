@@ -57,8 +57,8 @@ def bivariate(b1: ArrayLike, b2: ArrayLike, rho: ArrayLike) -> Floats:
 def _two_wedges(h: Floats, k: Floats, r: Floats) -> Floats:
     s = np.sqrt((1 - r) * (1 + r))
     h, k = np.where(h == 0, 1e-150, h), np.where(k == 0, 1e-150, k)
-    first = np.sign(h) * _wedge(abs(h), np.sign(h) * (k - r * h) / s)
-    second = np.sign(k) * _wedge(abs(k), np.sign(k) * (h - r * k) / s)
+    first = np.sign(h) * _wedge(abs(h), (k - r * h) / s)
+    second = np.sign(k) * _wedge(abs(k), (h - r * k) / s)
     return first + second + ((h < 0) & (k < 0))
 
 

@@ -226,7 +226,7 @@ def _check_names(variables: Sequence[Variable], correlations: Sequence[Correlati
             )
         if pair in pairs:
             raise ModelError(
-                f"the correlation of {correlation.first!r} and {correlation.second!r} is given twice"
+                f"{correlation.first!r} and {correlation.second!r} are given a correlation twice"
             )
         pairs.add(pair)
 

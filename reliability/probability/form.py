@@ -1,0 +1,201 @@
+"""The first-order reliability method: the point of g(u) = 0 that is nearest to the origin."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from reliability.arrays import Floats
+from reliability.errors import ModelError
+
+_STEP = 1e-5
+_TOLERANCE = 1e-6
+_LONGEST_MOVE = 8.0
+_REACH = 40.0
+_STEP_LENGTHS = 0.5 ** np.arange(1, 13)
+
+
+@dataclass(frozen=True, eq=False)
+class DesignPoint:
+    """The margin β - α·u that touches the limit state at `point`.
+
+    β is negative if the origin fails. α is a unit vector towards failure. The status is
+
+    - "converged";
+    - "not-converged": the figures are those of the last point, and may be far off;
+    - "no-surface": the function had one sign wherever it was tried, which proves nothing by itself.
+      β is infinite, with that sign, and α is zero.
+    """
+
+    beta: float
+    alpha: Floats
+    point: Floats
+    status: Literal["converged", "not-converged", "no-surface"]
+    evaluations: int = 0
+
+    @property
+    def pf(self) -> float:
+        """Φ(-β), the first-order estimate of the failure probability."""
+        return float(special.ndtr(-self.beta))
+
+    @property
+    def importance(self) -> Floats:
+        """α², the share of each coordinate in the variance of the margin."""
+        return self.alpha**2
+
+
+def form(
+    function: Callable[[Floats], ArrayLike],
+    size: int,
+    *,
+    start: ArrayLike | None = None,
+    gradient: Callable[[Floats], ArrayLike] | None = None,
+    restarts: int = 2,
+    max_iterations: int = 60,
+) -> DesignPoint:
+    """The design point of `function`, which maps points (n, size) to margins (n,).
+
+    The iteration is that of Hasofer, Lind, Rackwitz and Fiessler, with the line search of Zhang
+    and Der Kiureghian (1995); sequential quadratic programming takes over where it stalls. It
+    finds a local minimum of the distance, so it is repeated from `restarts` other points, and the
+    nearest result is kept. `gradient`, at one point (size,), replaces central differences.
+    """
+    margin = _Margin(function, gradient)
+    origin = np.zeros(size)
+    at_origin = margin.at(origin)
+    if math.isnan(at_origin):
+        raise ModelError("the limit state is not a number at the medians of its variables")
+    sign = 1.0 if at_origin > 0 else -1.0
+    best = DesignPoint(sign * math.inf, origin, origin, "no-surface")
+    rng = np.random.default_rng(0)
+    for attempt in range(1 + restarts if size else 0):
+        if attempt == 0:
+            u = origin if start is None else np.array(start, dtype=float)
+        elif attempt == 1 and best.status == "converged":  # leaves a saddle point
+            u = best.point + 0.5 * rng.standard_normal(size) / math.sqrt(size)
+        else:
+            u = _nearest_crossing(margin, sign, size, rng)
+        found = _search(margin, u, max_iterations)
+        if found is not None and _rank(found, sign) < _rank(best, sign, slack=1e-5):
+            best = found
+    if best.status == "converged" and sign * best.beta < -1e-5:  # the far side of a region
+        best = replace(best, beta=-best.beta, alpha=-best.alpha, status="not-converged")
+    if len(margin.nearest) < 2 and best.status != "converged":
+        best = DesignPoint(sign * math.inf, origin, origin, "no-surface")
+    elif best.status == "no-surface":  # a step: there is a surface, but no slope leads to it
+        distance = float(np.linalg.norm(point := margin.nearest[sign < 0]))
+        best = DesignPoint(sign * distance, sign * point / distance, point, "not-converged")
+    return replace(best, evaluations=margin.evaluations)
+
+
+class _Margin:
+    """The function with its gradient. It counts calls, and keeps the nearest point of each sign."""
+
+    def __init__(
+        self,
+        function: Callable[[Floats], ArrayLike],
+        gradient: Callable[[Floats], ArrayLike] | None,
+    ) -> None:
+        self.function, self.given_gradient = function, gradient
+        self.evaluations = 0
+        self.nearest: dict[bool, Floats] = {}
+
+    def __call__(self, points: Floats) -> Floats:
+        self.evaluations += len(points)
+        with np.errstate(all="ignore"):
+            values = np.broadcast_to(np.asarray(self.function(points), float), len(points))
+        for safe, side in ((True, points[values > 0]), (False, points[values <= 0])):
+            if len(side):
+                side = np.vstack([side, self.nearest.get(safe, side[0])])
+                self.nearest[safe] = side[(side**2).sum(axis=1).argmin()]
+        return values
+
+    def at(self, u: Floats) -> float:
+        return float(self(u[None])[0])
+
+    def gradient(self, u: Floats) -> Floats:
+        if self.given_gradient is not None:
+            return np.asarray(self.given_gradient(u), dtype=float)
+        steps = _STEP * np.eye(len(u))
+        with np.errstate(invalid="ignore"):
+            return (self(u + steps) - self(u - steps)) / (2 * _STEP)
+
+
+def _rank(found: DesignPoint, sign: float, slack: float = 0.0) -> tuple[bool, float]:
+    return found.status != "converged" or sign * found.beta < -1e-5, abs(found.beta) - slack
+
+
+def _search(margin: _Margin, u: Floats, max_iterations: int) -> DesignPoint | None:
+    found = _iterate(margin, u, max_iterations)
+    if found is None or found.status == "converged" or len(margin.nearest) < 2:
+        return found
+    from scipy.optimize import minimize
+
+    scale = np.linalg.norm(margin.gradient(found.point))
+    surface = {
+        "type": "eq",
+        "fun": lambda u: margin.at(u) / scale,
+        "jac": lambda u: margin.gradient(u) / scale,
+    }
+    result = minimize(
+        lambda u: (u @ u / 2, u),
+        found.point,
+        jac=True,
+        method="SLSQP",
+        constraints=surface,
+        options={"maxiter": max_iterations, "ftol": 1e-12},
+    )
+    polished = _iterate(margin, result.x, 1) if np.isfinite(result.x).all() else None
+    return polished if polished is not None and polished.status == "converged" else found
+
+
+def _iterate(margin: _Margin, u: Floats, max_iterations: int) -> DesignPoint | None:
+    """The last plane of the iteration from u, or None if the function has no slope there."""
+    found, value = None, margin.at(u)
+    for _ in range(max_iterations):
+        gradient = margin.gradient(u)
+        slope = float(np.linalg.norm(gradient))
+        if not (0 < slope < math.inf and math.isfinite(value)):
+            break
+        alpha = 0.0 - gradient / slope
+        beta = float(alpha @ u + value / slope)
+        move = beta * alpha - u
+        length, distance = float(np.linalg.norm(move)), float(np.linalg.norm(u))
+        if abs(value) < _TOLERANCE * slope and length < 1e-3 * max(distance, 1.0):
+            return DesignPoint(beta, alpha, beta * alpha, "converged")
+        found = DesignPoint(beta, alpha, u, "not-converged")
+        if distance > _REACH and abs(value) > 1e3 * slope:
+            break
+        move *= min(1.0, max(_LONGEST_MOVE, distance) / length)
+        penalty = (2 * max(distance, float(np.linalg.norm(u + move))) + 1) / slope
+        merit = u @ u / 2 + penalty * abs(value)
+        for trials in (u + move[None], u + _STEP_LENGTHS[:, None] * move):
+            values = margin(trials)
+            merits = np.nan_to_num((trials**2).sum(axis=1) / 2 + penalty * abs(values), nan=np.inf)
+            if merits.min() < merit:
+                u, value = trials[merits.argmin()], float(values[merits.argmin()])
+                break
+        else:
+            break
+    return found
+
+
+def _nearest_crossing(margin: _Margin, sign: float, size: int, rng: np.random.Generator) -> Floats:
+    """A point past the surface on the least of several spheres, or else the closest to it."""
+    directions = rng.standard_normal((16, size))
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    directions = np.vstack([directions, -directions])
+    best, least = directions[0], math.inf
+    for radius in (1.0, 2.0, 3.0, 4.5, 6.0, 9.0, 15.0, 30.0):
+        values = np.nan_to_num(sign * margin(radius * directions), nan=np.inf)
+        if values.min() < least:
+            best, least = radius * directions[values.argmin()], values.min()
+        if least < 0:
+            break
+    return best
