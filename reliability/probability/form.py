@@ -28,7 +28,8 @@ class DesignPoint:
     β is negative if the origin fails. α is a unit vector towards failure. The status is
 
     - "converged";
-    - "not-converged": the figures are those of the last point, and may be far off;
+    - "not-converged": `point` is the nearest point of the surface that was seen, as happens at a
+      kink or a step. A nearer one may exist;
     - "no-surface": the function had one sign wherever it was tried, which proves nothing by itself.
       β is infinite, with that sign, and α is zero.
     """
@@ -80,17 +81,16 @@ def form(
         elif attempt == 1 and best.status == "converged":  # leaves a saddle point
             u = best.point + 0.5 * rng.standard_normal(size) / math.sqrt(size)
         else:
-            u = _nearest_crossing(margin, sign, size, rng)
+            u = _probe(margin, sign, size, rng)
         found = _search(margin, u, max_iterations)
         if found is not None and _rank(found, sign) < _rank(best, sign, slack=1e-5):
             best = found
-    if best.status == "converged" and sign * best.beta < -1e-5:  # the far side of a region
-        best = replace(best, beta=-best.beta, alpha=-best.alpha, status="not-converged")
-    if len(margin.nearest) < 2 and best.status != "converged":
+    settled = not _rank(best, sign)[0]
+    beyond = margin.nearest.get(sign < 0)
+    if beyond is None and not settled:
         best = DesignPoint(sign * math.inf, origin, origin, "no-surface")
-    elif best.status == "no-surface":  # a step: there is a surface, but no slope leads to it
-        distance = float(np.linalg.norm(point := margin.nearest[sign < 0]))
-        best = DesignPoint(sign * distance, sign * point / distance, point, "not-converged")
+    elif beyond is not None and not (settled and np.linalg.norm(beyond) > abs(best.beta) - 1e-3):
+        best = _from_beyond(margin, sign, max_iterations)
     return replace(best, evaluations=margin.evaluations)
 
 
@@ -186,7 +186,23 @@ def _iterate(margin: _Margin, u: Floats, max_iterations: int) -> DesignPoint | N
     return found
 
 
-def _nearest_crossing(margin: _Margin, sign: float, size: int, rng: np.random.Generator) -> Floats:
+def _from_beyond(margin: _Margin, sign: float, max_iterations: int) -> DesignPoint:
+    """A last search, from where the ray to the nearest point past the surface crosses it."""
+    found = _search(margin, _crossing(margin, sign), max_iterations)
+    point = _crossing(margin, sign)
+    distance = float(np.linalg.norm(point))
+    if found is not None and _rank(found, sign, slack=1e-3) < (False, distance):
+        return found
+    return DesignPoint(sign * distance, sign * point / (distance or 1.0), point, "not-converged")
+
+
+def _crossing(margin: _Margin, sign: float) -> Floats:
+    for width in 0.1 ** np.arange(7):
+        margin(np.outer(1 - width * np.linspace(0.1, 0.9, 9), margin.nearest[sign < 0]))
+    return margin.nearest[sign < 0]
+
+
+def _probe(margin: _Margin, sign: float, size: int, rng: np.random.Generator) -> Floats:
     """A point past the surface on the least of several spheres, or else the closest to it."""
     directions = rng.standard_normal((16, size))
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)

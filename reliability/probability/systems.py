@@ -74,7 +74,7 @@ def union_probability(betas: ArrayLike, alphas: ArrayLike) -> float:
         survival = parallel_probabilities(-betas[None], (alphas @ alphas.T)[None], points=8192)
         return max(1 - float(survival[0]), likeliest)
     if alphas.shape[1] > len(betas):
-        alphas = np.linalg.qr(alphas.T, mode="r").T
+        alphas = np.linalg.qr(alphas.T).R.T
     return float(np.clip(single.sum() * _union_share(betas, alphas, single), likeliest, 1.0))
 
 
