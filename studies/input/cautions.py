@@ -1,0 +1,177 @@
+"""What is legal in a study but probably a mistake."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from reliability.probability.variables import Variable
+from reliability.structure.model import Material, MemberLoad, NodalLoad, SelfWeight, Structure
+from studies.input.problems import Problem, listed
+from studies.input.schema import StudySpec
+from studies.input.units import GRAVITY, size_of
+
+USUAL_TARGET = 3.8
+"""The index against which a study with no target is judged."""
+
+
+def variable_cautions(variables: Mapping[str, Variable], used: set[str]) -> Iterator[Problem]:
+    """Variables that do nothing, or not what they seem to."""
+    for name, variable in variables.items():
+        key = ("variables", name)
+        if name not in used:
+            yield Problem(key, "is not used; use it or remove it")
+        elif variable.correlation and variable.per == "structure":
+            yield Problem(key, 'has one draw, so its correlation ties nothing; add per = "member"')
+
+
+def structure_cautions(
+    spec: StudySpec, structure: Structure, variables: Mapping[str, Variable]
+) -> Iterator[Problem]:
+    """Doubtful geometry, loads, materials and sections."""
+    yield from _coincident(structure)
+    yield from _twins(structure)
+    yield from _idle(spec, structure)
+    yield from _loads(spec, structure)
+    yield from _proportions(structure)
+    for material in {group.material.name: group.material for group in structure.groups}.values():
+        yield from _material(spec, material, variables)
+    yield from _negative_strengths(spec, structure, variables)
+
+
+def _coincident(structure: Structure) -> Iterator[Problem]:
+    nodes = structure.nodes
+    near = 1e-6 * max(max(axis) - min(axis) for axis in zip(*nodes.values(), strict=True))
+    # Nodes that are close are also close along a slanting line, on which few others are.
+    slant = (0.5377, 0.3188, 0.7259)
+    along = sorted((sum(map(math.prod, zip(p, slant, strict=False))), n) for n, p in nodes.items())
+    for i, (position, name) in enumerate(along):
+        for j in range(i - 1, max(i - 50, -1), -1):
+            before, other = along[j]
+            if position - before > near:
+                break
+            if math.dist(nodes[name], nodes[other]) <= near:
+                text = f"is in the same place as {other!r} but not joined to it; use one for both"
+                yield Problem(("nodes", name), text)
+                break
+
+
+def _twins(structure: Structure) -> Iterator[Problem]:
+    first: dict[frozenset[str], str] = {}
+    for member in structure.members:
+        other = first.setdefault(frozenset((member.start, member.end)), member.name)
+        if other != member.name:
+            text = f"joins the same nodes as {other!r}; both count, so remove one if it is a repeat"
+            yield Problem(("members", member.name), text)
+
+
+def _idle(spec: StudySpec, structure: Structure) -> Iterator[Problem]:
+    used = {
+        "groups": {group.name for group in structure.groups},
+        "materials": {group.material for group in spec.groups.values()},
+    }
+    for table, names in used.items():
+        for name in (name for name in getattr(spec, table) if name not in names):
+            yield Problem((table, name), "is not used, and is left out")
+
+
+def _loads(spec: StudySpec, structure: Structure) -> Iterator[Problem]:
+    kinds = {group.name: group.kind for group in structure.groups}
+    bars = {member.name for member in structure.members if kinds[member.group] == "bar"}
+    loaded_bars = {}
+    for place, load in enumerate(structure.loads):
+        if isinstance(load, NodalLoad):
+            forces = load.force or (0.0,) * structure.dimension
+            parts = zip(structure.directions, (*forces, *load.moment), strict=False)
+            supported = structure.supports.get(load.node, ())
+            if held := [direction for direction, part in parts if part and direction in supported]:
+                text = (
+                    f"the support at {load.node!r} takes it in {listed(held)}; no member feels that"
+                )
+                yield Problem(("loads", place), text)
+        elif isinstance(load, MemberLoad) and load.member in bars:
+            loaded_bars[load.member] = None
+        elif isinstance(load, SelfWeight) and load.variable is None and spec.units:
+            mass, force = size_of("mass", spec.units.mass), size_of("force", spec.units.force)
+            size = math.hypot(*load.gravity)
+            if mass and force and size and not 0.005 < size * force / (mass * GRAVITY) < 5:
+                text = (
+                    f"is {size:g}, but 1 {spec.units.mass} weighs {mass * GRAVITY / force:.4g} "
+                    f"{spec.units.force}; check the units"
+                )
+                yield Problem(("loads", place, "self_weight"), text)
+    if loaded_bars:
+        text = (
+            f"a uniform load on a bar ({listed(loaded_bars, 4)}) goes to its nodes and does not "
+            'bend it; set kind = "beam" to count the bending'
+        )
+        yield Problem(("loads",), text)
+    cases: dict[str, str] = {}
+    for case in filter(None, structure.cases):
+        if (other := cases.setdefault(case.casefold(), case)) != case:
+            text = (
+                f"the cases {other!r} and {case!r} never act together; spell them alike if they do"
+            )
+            yield Problem(("loads",), text)
+
+
+def _proportions(structure: Structure) -> Iterator[Problem]:
+    longest: dict[str, float] = {}
+    for member in structure.members:
+        longest[member.group] = max(longest.get(member.group, 0.0), structure.length(member))
+    for group in structure.groups:
+        key, area = ("groups", group.name), group.section.area
+        if area > longest[group.name] ** 2:
+            text = f"an area of {area:g} is thicker than its members are long; check the units"
+            yield Problem(key, text)
+        for field, power, low, high in (
+            ("inertia", 2, 5e-3, 1e3),
+            ("plastic_modulus", 1.5, 0.02, 50),
+        ):
+            for section in (group.section, *group.catalogue):
+                value = getattr(section, field)
+                if value is not None and not low < value / section.area**power < high:
+                    text = f"{field} {value:g} does not fit an area of {section.area:g}"
+                    yield Problem(key, f"{text}; check the units")
+                    break
+
+
+def _material(
+    spec: StudySpec, material: Material, variables: Mapping[str, Variable]
+) -> Iterator[Problem]:
+    key = ("materials", material.name)
+    for strength in dict.fromkeys(w.strength for w in (material.axial, material.bending) if w):
+        mean = variables[strength].marginal.mean if isinstance(strength, str) else strength
+        if mean > 0 and not 10 < material.E / mean < 20_000:
+            text = (
+                f"E is {material.E / mean:.3g} times the strength, where structural materials have "
+                "100 to 2,000; check that both are in the same units"
+            )
+            yield Problem(key, text)
+    if spec.units:
+        mass, length = size_of("mass", spec.units.mass), size_of("length", spec.units.length)
+        if mass and length and not 20 < (density := material.density * mass / length**3) < 50_000:
+            text = f"is {density:.3g} kg/m³ in the study's units, where steel has 7850; check them"
+            yield Problem((*key, "density"), text)
+
+
+def _negative_strengths(
+    spec: StudySpec, structure: Structure, variables: Mapping[str, Variable]
+) -> Iterator[Problem]:
+    targets = (spec.design.target_beta, spec.design.element_beta) if spec.design else ()
+    target = max((beta for beta in targets if beta is not None), default=USUAL_TARGET)
+    ways = (way for g in structure.groups for way in (g.material.axial, g.material.bending) if way)
+    draws = {"structure": 1, "group": len(structure.groups), "member": len(structure.members)}
+    for name in dict.fromkeys(way.strength for way in ways if isinstance(way.strength, str)):
+        variable = variables[name]
+        if not (variable.marginal.is_normal and variable.marginal.std):
+            continue
+        negative = _tail(variable.marginal.mean / variable.marginal.std)
+        if draws[variable.per] * negative > 0.01 * _tail(target):
+            text = (
+                f"this normal strength is negative with probability {negative:.1e}, which matters "
+                f'at an index of {target:g}; use distribution = "lognormal"'
+            )
+            yield Problem(("variables", name), text)
+
+
+def _tail(index: float) -> float:
+    return math.erfc(index / math.sqrt(2)) / 2

@@ -1,0 +1,174 @@
+"""A study: what the user asked, checked and ready to run."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from optim.criteria import Criteria, DeflectionLimit
+from reliability.modes.model import Model
+from reliability.probability.variables import Variable
+from reliability.settings import Settings
+from reliability.simulation.options import SimulationSettings
+from reliability.structure.model import Structure
+from studies.input import cautions, subjects
+from studies.input.fields import Spec
+from studies.input.keys import parse_override
+from studies.input.problems import Origin, Problem, StudyError
+from studies.input.reading import Draft, read_file, resolved
+from studies.input.schema import StudySpec
+from studies.input.sections import section_keys
+from studies.input.sweep import build_sweep
+from studies.input.toml import format_toml
+from studies.input.validation import parse
+from studies.input.variables import build_correlations, build_variables, served
+
+if TYPE_CHECKING:
+    from reliability.lifetime.deterioration import Deterioration
+    from reliability.simulation.formulas import FormulaSystem
+
+__all__ = ["Costs", "Study", "StudyError", "load", "parse_override"]
+
+
+class Costs(NamedTuple):
+    """The cost of a unit of weight, and of a failure."""
+
+    per_weight: float
+    failure: float
+
+
+@dataclass(frozen=True)
+class Study:
+    """A checked study. `load` and `Study.from_dict` make one, and `vary` makes a changed copy.
+
+    `data` is the study as plain dicts and lists, with its tables read in and its overrides
+    applied. `units` has the labels that were given, of "force", "length" and "mass". `criteria`
+    is None if the study sets none.
+    """
+
+    title: str
+    units: Mapping[str, str]
+    warnings: tuple[str, ...]
+    data: dict[str, Any] = field(repr=False)
+    model: Model | None = field(repr=False, compare=False)
+    formulas: FormulaSystem | None = field(repr=False, compare=False)
+    variables: tuple[Variable, ...] = field(repr=False, compare=False)
+    settings: Settings
+    criteria: Criteria | None
+    simulation: SimulationSettings = field(repr=False)
+    years: float | None = field(repr=False)
+    deterioration: Deterioration | None = field(repr=False)
+    sweep: Mapping[str, list[Any]] = field(repr=False)
+    costs: Costs | None = field(repr=False)
+    _draft: Draft = field(repr=False, compare=False)
+
+    @staticmethod
+    def from_dict(data: Mapping[str, Any], folder: str | os.PathLike[str] | None = None) -> Study:
+        """The study with the keys of a study file. Tables that it names are sought in `folder`.
+
+        A variable may be a frozen `scipy.stats` distribution, or have one as its `distribution`.
+        A law of deterioration may be a function of the load.
+        """
+        return _build(resolved(Draft(data, Path(folder or ".").absolute()), {}))
+
+    def vary(self, overrides: Mapping[str, object]) -> Study:
+        """A copy with other values at these dotted keys. A value of None removes its key."""
+        return _build(resolved(self._draft, overrides))
+
+    def sized(self, structure: Structure) -> Study:
+        """A copy whose groups have the sections of this structure, such as a design's."""
+        if self.model is None:
+            raise StudyError("the study has no structure to size")
+        groups = dict(self.data["groups"])
+        own = {group.name: group for group in self.model.structure.groups}
+        for group in structure.groups:
+            if group.name not in own:
+                raise StudyError(f"the study has no group {group.name!r}")
+            section = group.section
+            if section != own[group.name].section:
+                stocked = section in own[group.name].catalogue
+                section = section if stocked else replace(section, name=None)
+                groups[group.name] = section_keys(section, groups[group.name])
+        return self.vary({"groups": groups})
+
+    def to_toml(self) -> str:
+        """The text of a study file that needs no other file."""
+        try:
+            return format_toml(self.data)
+        except ValueError as error:
+            raise StudyError(str(error)) from None
+
+
+def load(path: str | os.PathLike[str], overrides: Mapping[str, object] | None = None) -> Study:
+    """Read a study file, or the bundled example of that name, and override its dotted keys."""
+    return _build(resolved(read_file(path), overrides or {}))
+
+
+def _given(spec: Spec | None, *others: str) -> dict[str, Any]:
+    """The keys of a table that the user gave, but for the `others`, with lists as tuples."""
+    keys = spec.model_dump(exclude_unset=True, exclude=set(others)) if spec else {}
+    return {key: tuple(value) if isinstance(value, list) else value for key, value in keys.items()}
+
+
+def _criteria(spec: StudySpec) -> Criteria | None:
+    deflections = tuple(DeflectionLimit(**_given(limit)) for limit in spec.deflection_limits)
+    design = _given(spec.design)
+    if not deflections and not design.keys() & {"target_beta", "element_beta", "safety_factor"}:
+        return None
+    return Criteria(**design, **_given(spec.lifetime), deflection_limits=deflections)
+
+
+def _cautions(study: Study, spec: StudySpec) -> Iterator[Problem]:
+    variables = {variable.name: variable for variable in study.variables}
+    used: set[str] = set()
+    if study.model is not None:
+        used.update(served(study.model.structure))
+        yield from cautions.structure_cautions(spec, study.model.structure, variables)
+    if study.formulas is not None:
+        used.update(*(formula.names for formula in study.formulas.limit_states.values()))
+        counted = {name for cut_set in study.formulas.cut_sets for name in cut_set}
+        for name in study.formulas.limit_states:
+            if counted and name not in counted:
+                yield Problem(("limit_states", name), "is in no cut set, so it never counts")
+    if study.deterioration is not None:
+        used.update((study.deterioration.resistance, study.deterioration.load))
+    yield from cautions.variable_cautions(variables, used)
+
+
+def _build(draft: Draft) -> Study:
+    parsed = parse(draft.data, draft.broken)
+    spec = parsed.spec
+    problems = [*draft.problems, *parsed.problems, *subjects.subject_problems(parsed)]
+    variables = build_variables(parsed, problems)
+    correlations = build_correlations(parsed, variables, problems)
+    deterioration = subjects.build_deterioration(parsed, problems)
+    data = {"format": 1} | spec.model_dump(exclude_unset=True, exclude={"sweep"})
+    sweep = build_sweep(spec.sweep, draft.data if parsed.broken else data, problems)
+    model = subjects.build_model(parsed, variables, correlations, problems)
+    formulas = subjects.build_formulas(parsed, variables, correlations, problems)
+    if problems:
+        raise draft.origin.error(problems, draft.remarks)
+    data |= {"sweep": sweep} if sweep else {}
+    study = Study(
+        title=spec.title or Path(draft.origin.file).stem or "Study",
+        units=_given(spec.units),
+        warnings=(),
+        data=data,
+        model=model,
+        formulas=formulas,
+        variables=tuple(variables.values()),
+        settings=Settings(**_given(spec.reliability, "cut_sets")),
+        criteria=_criteria(spec),
+        simulation=SimulationSettings(**_given(spec.simulation)),
+        years=spec.lifetime.years if spec.lifetime else None,
+        deterioration=deterioration,
+        sweep=sweep,
+        costs=Costs(**_given(spec.costs)) if spec.costs else None,
+        _draft=replace(draft, data=data),
+    )
+    # Warnings go into reports, which must not depend on where the study was kept.
+    where = Origin(rows=draft.origin.rows)
+    return replace(study, warnings=(*draft.remarks, *map(where.describe, _cautions(study, spec))))

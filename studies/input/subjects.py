@@ -1,0 +1,136 @@
+"""From a study's entries to what is analysed: a structure, formulas, or a wearing resistance."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from reliability.errors import ModelError
+from reliability.lifetime.laws import ErfLaw, ExponentialLaw, Law
+from reliability.modes.model import Model
+from reliability.probability.variables import Correlation, Variable
+from reliability.simulation.formula import parse_formula
+from studies.input.problems import Problem, listed
+from studies.input.schema import LawSpec
+from studies.input.structure import build_structure
+from studies.input.validation import Parsed
+from studies.input.variables import draw_problems
+
+if TYPE_CHECKING:
+    from reliability.lifetime.deterioration import Deterioration
+    from reliability.simulation.formulas import FormulaSystem
+
+Variables = Mapping[str, Variable]
+Correlations = tuple[Correlation, ...]
+
+_STRUCTURAL = ("materials", "groups", "nodes", "supports", "members", "loads", "deflection_limits")
+
+
+def _present(parsed: Parsed, *tables: str) -> list[str]:
+    return [table for table in tables if getattr(parsed.spec, table) or not parsed.whole(table)]
+
+
+def subject_problems(parsed: Parsed) -> list[Problem]:
+    """Whether the study has one thing to analyse."""
+    structural, formulas = _present(parsed, *_STRUCTURAL), _present(parsed, "limit_states")
+    if structural and formulas:
+        text = f"stand in place of a structure; remove them, or else {listed(structural)}"
+        return [Problem(("limit_states",), text)]
+    if not (structural or formulas or _present(parsed, "deterioration") or parsed.broken):
+        text = "there is nothing to analyse; give a structure, [limit_states] or [deterioration]"
+        return [Problem((), text)]
+    problems = []
+    if parsed.spec.simulation and (chosen := parsed.spec.simulation.variable):
+        problems += parsed.missing(("simulation", "variable"), "variables", chosen.split("[")[0])
+    if not formulas and parsed.spec.reliability and parsed.spec.reliability.cut_sets:
+        problems.append(Problem(("reliability", "cut_sets"), "need [limit_states]; remove them"))
+    for name, variable in parsed.spec.variables.items():
+        if not structural and variable.per != "structure":
+            text = f"a study with no structure has no {variable.per}s; remove it"
+            problems.append(Problem(("variables", name, "per"), text))
+    return problems
+
+
+def build_model(
+    parsed: Parsed, variables: Variables, correlations: Correlations, problems: list[Problem]
+) -> Model | None:
+    """The structure with its variables; None if there is none, or if the study has a fault."""
+    if not _present(parsed, *_STRUCTURAL) or _present(parsed, "limit_states"):
+        return None
+    structure = build_structure(parsed, problems)
+    if structure is not None:
+        problems += draw_problems(structure, variables, bool(correlations))
+    if structure is None or problems:
+        return None
+    try:
+        model = Model(structure, tuple(variables.values()), correlations)
+        model.validate()
+    except ModelError as error:
+        problems.append(Problem((), str(error)))
+        return None
+    return model
+
+
+def build_formulas(
+    parsed: Parsed, variables: Variables, correlations: Correlations, problems: list[Problem]
+) -> FormulaSystem | None:
+    """The limit states as a system; None if there are none, or if the study has a fault."""
+    if not parsed.spec.limit_states or ("variables",) in parsed.broken:
+        return None
+    from reliability.simulation.formulas import FormulaSystem
+
+    formulas = {}
+    names = tuple(parsed.names("variables"))
+    for name, text in parsed.spec.limit_states.items():
+        try:
+            formulas[name] = parse_formula(text, names)
+        except ModelError as error:
+            problems.append(Problem(("limit_states", name), str(error)))
+    cut_sets = (parsed.spec.reliability.cut_sets if parsed.spec.reliability else None) or []
+    for place, cut_set in enumerate(cut_sets):
+        for name in cut_set:
+            problems += parsed.missing(("reliability", "cut_sets", place), "limit_states", name)
+    if problems or parsed.broken:
+        return None
+    try:
+        return FormulaSystem(
+            tuple(variables.values()), correlations, formulas, tuple(map(tuple, cut_sets))
+        )
+    except ModelError as error:
+        problems.append(Problem(("limit_states",), str(error)))
+        return None
+
+
+def _law(spec: LawSpec) -> Law:
+    if callable(spec.kind):
+        return spec.kind
+    if spec.c is None:
+        raise ModelError("needs the key 'c'; add it")
+    if spec.kind == "erf":
+        return ErfLaw(spec.c) if spec.xi is None else ErfLaw(spec.c, spec.xi)
+    if spec.xi is not None:
+        raise ModelError('the exponential law has no xi; remove it, or set kind = "erf"')
+    return ExponentialLaw(spec.c)
+
+
+def build_deterioration(parsed: Parsed, problems: list[Problem]) -> Deterioration | None:
+    """The model of wear; None if there is none, or if it has a fault."""
+    spec = parsed.spec.deterioration
+    if spec is None:
+        return None
+    from reliability.lifetime.deterioration import Deterioration
+
+    key = ("deterioration", "resistance")
+    if spec.resistance != "structure":
+        problems += parsed.missing(key, "variables", spec.resistance)
+    elif not _present(parsed, *_STRUCTURAL):
+        problems.append(Problem(key, "the study has no structure; name a variable"))
+    if spec.resistance == spec.load:
+        problems.append(Problem(key, "is also the load; name another variable"))
+    problems += parsed.missing(("deterioration", "load"), "variables", spec.load)
+    try:
+        law = _law(spec.law)
+        return Deterioration(spec.resistance, spec.load, spec.events, law, tuple(spec.survived))
+    except ModelError as error:
+        problems.append(Problem(("deterioration", "law"), str(error)))
+        return None

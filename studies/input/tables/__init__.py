@@ -1,0 +1,1 @@
+"""Nodes, members, supports, loads, groups and catalogues kept as CSV files or sheets."""

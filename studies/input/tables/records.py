@@ -1,0 +1,175 @@
+"""From a file to records: for each row, the values by column, in the study's units."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from studies.input.problems import listed, shown
+from studies.input.tables import cells
+from studies.input.tables.columns import BY_AXIS, LAYOUTS, Layout
+from studies.input.tables.grid import Grid, Row, sheet_grid, text_grid
+from studies.input.tables.header import Converter, Heading, Vocabulary, sort_out, units_row
+from studies.input.tables.source import SourceSpec
+from studies.input.text import decode, read_bytes
+
+
+@dataclass(frozen=True)
+class Record:
+    """A row: where it stands, its values but for the empty cells, and what is wrong in it."""
+
+    place: str
+    values: dict[str, Any]
+    faults: list[str]
+
+
+@dataclass
+class Table:
+    """The records of a source, and what was assumed in reading them."""
+
+    records: list[Record] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+
+
+def read_records(
+    kind: str,
+    usual_sheet: str,
+    source: SourceSpec,
+    folder: Path,
+    converter: Converter,
+    known: Collection[str],
+) -> Table:
+    """Read a table of this kind. A ValueError says why none of it can be read."""
+    layout, table = LAYOUTS[kind], Table()
+    vocabulary = Vocabulary(layout, source.columns)
+    content = read_bytes(folder / source.file.replace("\\", "/"))
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError("is an .xls workbook, or has a password; save it as .xlsx without one")
+    if content.startswith(b"PK\x03\x04"):
+        grid = sheet_grid(content, source.sheet, usual_sheet)
+    elif source.sheet is not None:
+        raise ValueError("is no .xlsx workbook, so it has no sheets")
+    else:
+        text, remark = decode(content, source.encoding, known)
+        table.remarks += [remark + ", or give the table its encoding"] if remark else []
+        grid = text_grid(text, vocabulary.score)
+    chosen, rows, width = _body(kind, grid, vocabulary, converter, table.remarks)
+    scales = _scales(chosen, layout, converter, table.remarks)
+    numeric = [chosen[name].place for name in scales]
+    numbers = cells.Numbers.of(
+        (row[place] for _, row in rows for place in numeric), source.decimal, grid.delimiter
+    )
+    label = source.file if grid.sheet is None else f"{source.file}, sheet {grid.sheet}"
+    for number, row in rows:
+        record = Record(f"{label}, row {number}", {}, [])
+        if any(cell != "" for cell in row[width:]):
+            mend = "; if its numbers have decimal commas, save it with semicolons"
+            record.faults.append("has more cells than the header" + mend * (grid.delimiter == ","))
+        for name, heading in chosen.items():
+            if (cell := row[heading.place]) == "":
+                continue
+            try:
+                if name in scales:
+                    record.values[name] = _scaled(numbers.read(cell), scales[name])
+                elif layout.columns[name].kind == "flag":
+                    record.values[name] = cells.flag(cell, support=kind == "supports")
+                else:
+                    record.values[name] = cells.name(cell)
+            except ValueError as error:
+                record.faults.append(f"column {shown(heading.text)}: {error}")
+        table.records.append(record)
+    for text, value in list(numbers.assumed.items())[:1]:
+        table.remarks.append(
+            f'{text} was read as {value:g}; to settle that, give the table decimal = "." or ","'
+        )
+    _name_the_axes(chosen, table)
+    return table
+
+
+def _scaled(number: float, scale: float) -> float:
+    return number if scale == 1 else float(f"{number * scale:.15g}")
+
+
+def _body(
+    kind: str, grid: Grid, vocabulary: Vocabulary, converter: Converter, remarks: list[str]
+) -> tuple[dict[str, Heading], list[Row], int]:
+    """The columns to read, the rows under the header, and the header's width."""
+    start = vocabulary.header_of(grid)
+    header = grid.rows[start][1]
+    width = max(place for place, cell in enumerate(header) if cell != "") + 1
+    rows = [row for row in grid.rows[start + 1 :] if row[1] != header and not _is_comment(row[1])]
+    lengths = {len(row) for _, row in rows}
+    if grid.delimiter and (len(lengths) > 1 or min(lengths, default=width) < width):
+        number, row = next(row for row in rows if len(row[1]) != len(header))
+        remarks.append(
+            f"row {number} has {len(row)} cells and the header {len(header)}; "
+            "check that none has slipped into another column"
+        )
+    rows = [(number, row + [""] * (width - len(row))) for number, row in rows]
+    filled = {place for _, row in rows for place in range(width) if row[place] != ""}
+    # An unknown column of loads or supports may well be a load or a support.
+    strict = kind in ("loads", "supports")
+    chosen, passed = sort_out(vocabulary.headings(header), vocabulary.layout, filled, strict)
+    if passed:
+        remarks.append(f"these columns are not read: {listed(map(shown, passed))}")
+    if rows and (units := units_row(rows[0][1], chosen, vocabulary.layout)):
+        for name, unit in units.items():
+            if chosen[name].unit not in (None, unit):
+                raise ValueError(f"{shown(chosen[name].text)} has {shown(unit)} under it; keep one")
+            chosen[name] = replace(chosen[name], unit=unit)
+        rows = rows[1:]
+    if not rows:
+        raise ValueError("has a header and no rows")
+    title = ", ".join(str(cell) for _, row in grid.rows[:start] for cell in row if cell != "")
+    measured = [h for name, h in chosen.items() if vocabulary.layout.columns[name].dimension]
+    if measured and not any(h.unit for h in measured) and (stated := converter.title_unit(title)):
+        raise ValueError(
+            f"its title says {stated}, which is not the study's unit; put each column's unit "
+            "in its heading, in brackets"
+        )
+    filled = {h.place for h in chosen.values() if any(row[h.place] != "" for _, row in rows)}
+    return {name: h for name, h in chosen.items() if h.place in filled}, rows, width
+
+
+def _is_comment(row: list[Any]) -> bool:
+    first = str(row[0])
+    return first.startswith("# ") or (first.startswith("#") and not any(map(str, row[1:])))
+
+
+def _scales(
+    chosen: Mapping[str, Heading], layout: Layout, converter: Converter, remarks: list[str]
+) -> dict[str, float]:
+    """The factor on each column of numbers."""
+    scales = {
+        name: converter.scale(heading, layout)
+        for name, heading in chosen.items()
+        if layout.columns[name].kind == "number"
+    }
+    measured = [name for name in scales if layout.columns[name].dimension]
+    if converted := [chosen[name] for name in measured if scales[name] not in (None, 1.0)]:
+        if bare := [shown(chosen[name].text) for name in measured if scales[name] is None]:
+            raise ValueError(
+                f"{shown(converted[0].text)} is not in the study's units, and {listed(bare)} "
+                "states none; put the unit in every heading"
+            )
+        units = listed(f"{heading.field} from {heading.unit}" for heading in converted)
+        remarks.append(f"converted to the study's units: {units}")
+    return {name: scale or 1.0 for name, scale in scales.items()}
+
+
+def _name_the_axes(chosen: Mapping[str, Heading], table: Table) -> None:
+    """Take the larger of two columns such as Iy and Iz for the strong axis."""
+    for strong, columns in BY_AXIS.items():
+        given = [name for name in columns if name in chosen]
+        if not given:
+            continue
+        given.sort(key=lambda name: -sum(r.values.get(name, 0.0) for r in table.records))
+        meant = (strong, f"{strong}_weak")
+        if len(given) > 2 or not chosen.keys().isdisjoint(meant):
+            raise ValueError(f"cannot tell the axes of {listed(given)}; head them {listed(meant)}")
+        for record in table.records:
+            for name, field_ in zip(given, meant, strict=False):
+                if name in record.values:
+                    record.values[field_] = record.values.pop(name)
+        taken = [shown(chosen[name].text) for name in given]
+        table.remarks.append(f"{taken[0]} is taken as {strong}, and {taken[-1]} as {meant[1]}")

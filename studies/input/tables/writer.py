@@ -1,0 +1,66 @@
+"""A study's nodes, members, supports, loads and groups as CSV text."""
+
+import csv
+import io
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from studies.input.tables.columns import LAYOUTS
+from studies.input.units import Dimension
+
+_LETTERS = {"force": "F", "moment": "M", "uniform": "w", "self_weight": "g"}
+
+
+def _records(table: str, entries: Any) -> Iterator[dict[str, Any]]:
+    if table == "loads":
+        for load in entries:
+            record = {key: value for key, value in load.items() if key not in _LETTERS}
+            for key in load.keys() & _LETTERS.keys():
+                axes = "z" if len(load[key]) == 1 else "xyz"
+                record |= {_LETTERS[key] + a: v for a, v in zip(axes, load[key], strict=False)}
+            yield record
+        return
+    for name, entry in entries.items():
+        if table == "nodes":
+            yield {"name": name, **dict(zip("xyz", entry, strict=False))}
+        elif table == "supports":
+            yield {"node": name, "held": entry}
+        elif table == "members":
+            yield {"name": name, "start": entry["nodes"][0], "end": entry["nodes"][1], **entry}
+        else:
+            yield {"name": name, **entry}
+
+
+def _heading(field: str, dimension: Dimension | None, units: Mapping[str, str]) -> str:
+    if dimension is None or any(p and kind not in units for kind, p in dimension._asdict().items()):
+        return field
+    force, length = units.get("force"), units.get("length")
+    if dimension.force:
+        unit = {0: force, 1: f"{force} {length}", -1: f"{force}/{length}"}[dimension.length]
+        return f"{field} [{unit}]"
+    return f"{field} [{length}{dimension.length if dimension.length > 1 else ''}]"
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    text = " ".join(value) if isinstance(value, list) else str(value)
+    # A spreadsheet would take such a name for a formula.
+    return "'" + text if text.startswith(tuple("'=+-@")) else text
+
+
+def format_csv(table: str, entries: Any, units: Mapping[str, str]) -> str:
+    """One table of a study's data, with the units in the headings."""
+    records = list(_records(table, entries))
+    columns = {
+        field: column
+        for field, column in LAYOUTS[table].columns.items()
+        if any(field in record for record in records)
+    }
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(_heading(field, column.dimension, units) for field, column in columns.items())
+    writer.writerows([_cell(record.get(field, "")) for field in columns] for record in records)
+    return text.getvalue()
