@@ -37,6 +37,15 @@ _OPERATIONS: dict[str, Callable[..., Floats]] = {
     "cos": np.cos,
 }
 
+_DEGREES: dict[str, Callable[..., int]] = {
+    **dict.fromkeys(("^", *FUNCTIONS), lambda *degrees: 2 if any(degrees) else 0),
+    "+": max,
+    "-": max,
+    "*": lambda a, b: a + b,
+    "/": lambda a, b: 2 if b else a,
+    "negative": lambda a: a,
+}
+
 # A name takes in combining marks and the scripts of India and Thailand, whose vowels are not \w.
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
@@ -88,6 +97,11 @@ class Formula:
             else:
                 stack[-arity:] = [operations[item](*stack[-arity:])]
         return stack[0]
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether its form shows it to be linear in its variables."""
+        return self.fold(dict.fromkeys(self.names, 1), lambda _: 0, _DEGREES) <= 1
 
     def branches(self) -> tuple[Formula, ...]:
         """The arguments of an outermost `min`, each a way to fail; else the formula itself."""

@@ -1,0 +1,38 @@
+"""The failure probability of formulas, a Python function or a structure, by simulation."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from reliability.results import Estimate
+from reliability.settings import Settings
+from reliability.simulation.methods import estimate
+from reliability.simulation.options import METHODS, SimulationSettings
+from reliability.simulation.sampling import Progress
+from reliability.simulation.subjects import FormulaSystem, LimitState
+
+__all__ = ["METHODS", "LimitState", "SimulationSettings", "simulate"]
+
+
+def simulate(
+    subject: FormulaSystem | LimitState,
+    settings: SimulationSettings | None = None,
+    reliability: Settings | None = None,
+    progress: Progress | None = None,
+) -> Estimate:
+    """Estimate the failure probability.
+
+    `reliability` gives the seed, and for a structure what counts as failure. `progress` is told
+    the share of the work that is done, from 0 to 1.
+    """
+    settings, reliability = settings or SimulationSettings(), reliability or Settings()
+    rng = np.random.default_rng(reliability.seed)
+    result, _ = estimate(subject.margin(), settings, rng, progress)
+    if any(variable.pulses for variable in subject.variables):
+        note = "All pulse loads act at once here; `lifetime` lets them come and go."
+        result = replace(result, notes=(*result.notes, note))
+    if progress:
+        progress(1.0)
+    return result

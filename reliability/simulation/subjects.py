@@ -1,0 +1,154 @@
+"""Limit states given as formulas or as a Python function, and their margins in normal space."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial, reduce
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reliability.arrays import Floats
+from reliability.errors import ModelError
+from reliability.probability.variables import Correlation, RandomVector, Variable, random_vector
+from reliability.simulation.formula import Formula
+from reliability.simulation.margin import Margin
+from reliability.simulation.ranges import Range, least_value
+
+
+@dataclass(frozen=True)
+class LimitState:
+    """A Python function that fails at or below zero.
+
+    It is called with a keyword for each variable, holding an array of values, and returns an array
+    of as many margins: `LimitState(lambda R, S: R - S, variables)`.
+    """
+
+    function: Callable[..., ArrayLike]
+    variables: Sequence[Variable]
+    correlations: Sequence[Correlation] = ()
+
+    @cached_property
+    def vector(self) -> RandomVector:
+        """The variables as a map from normal space."""
+        return random_vector(self.variables, self.correlations)
+
+    def margin(self, absent: Collection[str] = ()) -> Margin:
+        """The function in normal space, with the variables in `absent` held at zero."""
+
+        def function(points: Floats) -> Floats:
+            with np.errstate(all="ignore"):
+                result = np.asarray(self.function(**_values(self.vector, absent, points)))
+            if result.dtype.kind not in "iuf" or result.size != len(points):
+                raise ModelError(
+                    "the limit state must return one real margin for each sample, but for "
+                    f"{len(points)} samples it gave {result.dtype} of shape {result.shape}"
+                )
+            return result.astype(float).reshape(len(points))
+
+        at_medians = function(np.zeros((1, self.vector.size)))[0]
+        if np.isnan(at_medians):
+            raise ModelError("the limit state is undefined at the medians of its variables")
+        fixed = not self.vector.std.any()
+        return Margin(function, self.vector.labels, unreachable=bool(fixed and at_medians > 0))
+
+
+@dataclass(frozen=True)
+class FormulaSystem:
+    """Named formulas, each failing at or below zero.
+
+    The system fails when all formulas of any one of `cut_sets` fail. Without cut sets it fails when
+    any formula does.
+    """
+
+    variables: tuple[Variable, ...]
+    correlations: tuple[Correlation, ...]
+    limit_states: Mapping[str, Formula]
+    cut_sets: tuple[tuple[str, ...], ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.limit_states:
+            raise ModelError("there is no limit state")
+        known = {variable.name for variable in self.variables}
+        for name, formula in self.limit_states.items():
+            if unknown := [used for used in formula.names if used not in known]:
+                raise ModelError(f"limit state {name!r} uses {unknown[0]!r}, which is no variable")
+        for cut_set in self.cut_sets:
+            if not cut_set:
+                raise ModelError("a cut set is empty")
+            if unknown := [name for name in cut_set if name not in self.limit_states]:
+                raise ModelError(f"a cut set names {unknown[0]!r}, which is no limit state")
+
+    @cached_property
+    def vector(self) -> RandomVector:
+        """The variables as a map from normal space."""
+        return random_vector(self.variables, self.correlations)
+
+    @property
+    def modes(self) -> tuple[tuple[str, ...], ...]:
+        """The sets of limit states whose joint failure is failure of the system."""
+        return self.cut_sets or tuple((name,) for name in self.limit_states)
+
+    def margin(
+        self, absent: Collection[str] = (), modes: Sequence[tuple[str, ...]] | None = None
+    ) -> Margin:
+        """The system, or only these `modes`, with the variables in `absent` held at zero.
+
+        Each formula is divided by its own scatter, so that those in unlike units can be compared.
+        """
+        modes = modes or self.modes
+        values = partial(_values, self.vector, absent)
+        formulas = {name: self.limit_states[name] for mode in modes for name in mode}
+        medians = values(np.zeros((1, self.vector.size)))
+        for name, formula in formulas.items():
+            if np.isnan(formula(medians)).any():
+                raise ModelError(
+                    f"limit state {name!r} is undefined at the medians of its variables; "
+                    "look for 0/0, or for the root, logarithm or power of a negative number"
+                )
+        ranges = {v.name: (0.0, 0.0) if v.name in absent else _range(v) for v in self.variables}
+        safe = {name for name, formula in formulas.items() if least_value(formula, ranges) > 0}
+        trial = values(np.random.default_rng(0).standard_normal((32, self.vector.size)))
+        sets: list[list[tuple[Formula, float]]] = []
+        for mode in modes:
+            if not safe.isdisjoint(mode):
+                continue
+            if len(mode) == 1:
+                sets += [[(part, _scatter(part(trial)))] for part in formulas[mode[0]].branches()]
+            else:
+                sets.append([(formulas[name], _scatter(formulas[name](trial))) for name in mode])
+
+        def worst(among: list[list[tuple[Formula, float]]], points: Floats) -> Floats:
+            x = values(points)
+            margins = (reduce(np.maximum, (_defined(f(x)) / s for f, s in cut)) for cut in among)
+            return reduce(np.minimum, margins, np.full(len(points), np.inf))
+
+        branches = tuple(partial(worst, [cut]) for cut in sets)
+        return Margin(partial(worst, sets), self.vector.labels, branches, unreachable=not sets)
+
+
+def _values(vector: RandomVector, absent: Collection[str], points: Floats) -> dict[str, Floats]:
+    columns = np.ascontiguousarray(vector.physical(points).T)
+    for name in absent:
+        columns[vector.index(name)] = 0.0
+    return dict(zip(vector.labels, columns, strict=True))
+
+
+def _defined(values: Floats) -> Floats:
+    return np.where(np.isnan(values), -np.inf, values)
+
+
+def _scatter(values: Floats) -> float:
+    finite = values[np.isfinite(values)]
+    spread = np.ptp(np.quantile(finite, (0.15, 0.85))) if finite.size else 0.0
+    return float(spread) if 0 < spread < np.inf else 1.0
+
+
+def _range(variable: Variable) -> Range:
+    distribution = variable.marginal
+    if distribution.std == 0:
+        return distribution.mean, distribution.mean
+    with np.errstate(all="ignore"):
+        low, high = distribution.from_normal(np.array([-np.inf, np.inf]))
+    return (-np.inf if np.isnan(low) else float(low), np.inf if np.isnan(high) else float(high))
