@@ -1,0 +1,82 @@
+"""A structure together with its random variables."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from reliability.arrays import Floats
+from reliability.errors import ModelError
+from reliability.probability.variables import Correlation, RandomVector, Variable, random_vector
+from reliability.structure.admissible import self_stresses
+from reliability.structure.elements import Elements, build_elements
+from reliability.structure.model import Structure
+from reliability.structure.statics import Statics, build_statics
+
+
+@dataclass(frozen=True)
+class Model:
+    """What is analysed: a structure, and the variables that its materials and loads name."""
+
+    structure: Structure
+    variables: tuple[Variable, ...] = ()
+    correlations: tuple[Correlation, ...] = ()
+
+    def validate(self) -> None:
+        """Raise ModelError if the model cannot be analysed, MechanismError if it cannot stand."""
+        assemble(self)
+
+    def with_structure(self, structure: Structure) -> Model:
+        """The same variables on another structure."""
+        return replace(self, structure=structure)
+
+
+@dataclass(frozen=True, eq=False)
+class Assembly:
+    """All about a model that stays the same when its sections change."""
+
+    statics: Statics
+    elements: Elements
+    vector: RandomVector
+    draw_of: dict[tuple[str, str | None], int]
+    """The draw of (variable, member); the member is None for a nodal load."""
+
+    @cached_property
+    def self_stresses(self) -> Floats:
+        """A basis of the natural forces that balance no load."""
+        return self_stresses(self.statics)
+
+
+def assemble(model: Model) -> Assembly:
+    """Build equilibrium, the failure elements, and one draw for each owner of a used variable."""
+    per = {variable.name: variable.per for variable in model.variables}
+    statics = build_statics(model.structure, per)
+    elements = build_elements(statics)
+    uses: list[tuple[object, str | None]] = [(p.variable, p.member) for p in statics.patterns]
+    for capacity in elements.capacities:
+        uses += [(q, capacity.member.name) for q in (capacity.strength, capacity.imperfection)]
+    group_of = {member.name: member.group for member in model.structure.members}
+
+    owner_of: dict[tuple[str, str | None], str | None] = {}
+    owners: dict[str, dict[str, frozenset[str]]] = {}
+    for name, member in uses:
+        if not isinstance(name, str):
+            continue
+        if name not in per:
+            raise ModelError(f"The structure uses {name!r}, which is not a variable.")
+        if member is None or per[name] == "structure":
+            owner_of[name, member] = None
+            continue
+        owner = owner_of[name, member] = member if per[name] == "member" else group_of[member]
+        if owner not in owners.setdefault(name, {}):
+            alike = (m for m, group in group_of.items() if group == owner)
+            owners[name][owner] = frozenset([member] if per[name] == "member" else alike)
+
+    unused = per.keys() - {name for name, _ in owner_of}
+    vector = random_vector(
+        [v for v in model.variables if v.name not in unused],
+        [c for c in model.correlations if not {c.first, c.second} & unused],
+        owners,
+    )
+    draw_of = {use: vector.index(use[0], owner) for use, owner in owner_of.items()}
+    return Assembly(statics, elements, vector, draw_of)

@@ -1,0 +1,300 @@
+"""Failure elements as linear facets on the natural forces.
+
+A *line* is a force at one section: s = a·q + d·ℓ, where d·ℓ is what a span load adds. A *facet*
+limits a line in one direction, sign · s ≤ factor · capacity. An *element* is a set of facets that
+the user knows by one name. Bars, hinges, space frames and interaction all take this form.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from reliability.arrays import Bools, Floats, Ints
+from reliability.errors import ModelError
+from reliability.structure.model import Group, Member, Quantity
+from reliability.structure.sections import section_property
+from reliability.structure.statics import AXES, Statics
+
+SPAN_STATIONS = 12
+"""A loaded span is checked at the corners of this many tangents to its moment diagram. The
+tangents enclose the parabola, so the error is on the safe side, and at most w L² / 1152."""
+
+_SAME_HINGE = 0.25
+"""Within this share of the span, a span hinge and an end hinge of one sign are the same hinge."""
+
+_INTERACTION = {"linear": [(1.0, 1.0)], "bilinear": [(0.5, 1.0), (9 / 8, 9 / 8)]}
+"""Pairs (c, f) of the conditions m + c n ≤ f, with m and n shares of the full capacities."""
+
+_MODULUS = {"strong": "plastic_modulus", "weak": "plastic_modulus_weak"}
+
+
+@dataclass(frozen=True)
+class Capacity:
+    """A section property of a member times a strength. With an imperfection the member buckles."""
+
+    member: Member
+    group: int
+    property: str
+    strength: Quantity
+    imperfection: Quantity | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Elements:
+    """All facets of a structure, as arrays with an entry for each.
+
+    `parts` holds three matrices, each with a row [a, d] for each line. The first is the line
+    itself. With interaction, the other two are its weak-axis moment and its axial force, which
+    `lines` weighs by the section's properties.
+    """
+
+    ids: tuple[str, ...]
+    capacities: tuple[Capacity, ...]
+    parts: tuple[sparse.csr_array, sparse.csr_array, sparse.csr_array]
+    line_groups: Ints
+    line: Ints
+    sign: Floats
+    capacity: Ints
+    factor: Floats
+    residual: Floats
+    element: Ints
+    words: tuple[str, ...]
+    place: Floats
+
+    @property
+    def interacts(self) -> bool:
+        """Whether any facet turns as the sections change."""
+        return bool(self.parts[2].nnz)
+
+    @property
+    def ductile(self) -> bool:
+        """Whether every failed element keeps its whole capacity."""
+        return bool((self.residual == 1).all())
+
+    @cached_property
+    def group(self) -> Ints:
+        """The group of each facet."""
+        return self.line_groups[self.line]
+
+    def lines(
+        self, groups: Sequence[Group], scale: float
+    ) -> tuple[sparse.csr_array, sparse.csr_array]:
+        """The rows [a, d] for these sections, and their derivative by the log of the own area."""
+        own, weak, axial = self.parts
+        if not self.interacts:
+            return own, axial
+        ratios = np.zeros((2, len(groups)))
+        for g, group in enumerate(groups):
+            if _interacts(group):
+                modulus = section_property(group, "plastic_modulus")
+                ratios[0, g] = modulus / section_property(group, "plastic_modulus_weak")
+                ratios[1, g] = modulus / group.section.area / scale
+        weak_part = sparse.diags_array(ratios[0, self.line_groups]) @ weak
+        axial_part = sparse.diags_array(ratios[1, self.line_groups]) @ axial
+        return sparse.csr_array(own + weak_part + axial_part), sparse.csr_array(0.5 * axial_part)
+
+    def spent_by(self, facet: int) -> Bools:
+        """The facets that cannot fail after this one: its element's, and the same hinge's."""
+        spent = self.element == self.element[facet]
+        if not np.isnan(self.place[facet]):
+            inside = (self.place > 0) & (self.place < 1)
+            spent |= (
+                (self.capacity == self.capacity[facet])
+                & (np.abs(self.place - self.place[facet]) <= _SAME_HINGE)
+                & (self._sagging == self._sagging[facet])
+                & (inside | inside[facet])
+            )
+        return spent
+
+    @cached_property
+    def _sagging(self) -> Bools:
+        return np.array([word == "positive" for word in self.words])
+
+
+_Row = dict[int, float]
+
+
+@dataclass(frozen=True)
+class _Facet:
+    sign: float
+    capacity: Capacity
+    factor: float
+    residual: float
+    word: str
+
+
+@dataclass(frozen=True)
+class _Line:
+    element: str
+    place: float
+    parts: tuple[_Row, _Row, _Row]
+    facets: tuple[_Facet, ...]
+
+
+def build_elements(statics: Statics) -> Elements:
+    """List the lines and facets of every member."""
+    structure = statics.structure
+    group_at = {group.name: i for i, group in enumerate(structure.groups)}
+    lines: list[_Line] = []
+    line_groups = []
+    for member in structure.members:
+        own = list(_member_lines(statics, member, group_at[member.group]))
+        lines += own
+        line_groups += [group_at[member.group]] * len(own)
+    if not lines:
+        raise ModelError("Nothing can fail: give the materials `axial` or `bending`.")
+    facets = [(k, line, facet) for k, line in enumerate(lines) for facet in line.facets]
+    ids = {name: i for i, name in enumerate(dict.fromkeys(line.element for line in lines))}
+    capacities = {c: i for i, c in enumerate(dict.fromkeys(f.capacity for *_, f in facets))}
+    width = len(statics.forces) + len(statics.patterns)
+    first, second, third = (_matrix([line.parts[k] for line in lines], width) for k in range(3))
+    return Elements(
+        ids=tuple(ids),
+        capacities=tuple(capacities),
+        parts=(first, second, third),
+        line_groups=np.array(line_groups),
+        line=np.array([k for k, *_ in facets]),
+        sign=np.array([f.sign for *_, f in facets]),
+        capacity=np.array([capacities[f.capacity] for *_, f in facets]),
+        factor=np.array([f.factor for *_, f in facets], dtype=float),
+        residual=np.array([f.residual for *_, f in facets], dtype=float),
+        element=np.array([ids[line.element] for _, line, _ in facets]),
+        words=tuple(f.word for *_, f in facets),
+        place=np.array([line.place for _, line, _ in facets]),
+    )
+
+
+def section_force(
+    statics: Statics, member: Member, kind: str, place: float, sag: float = 0
+) -> _Row:
+    """The row [a, d] of the "axial" force, or "strong" or "weak" moment, at a share of the span."""
+    length = statics.structure.length(member)
+    if kind == "axial":
+        natural, local, lever = {"axial": 1.0}, 0, length * (0.5 - place)
+    else:
+        natural, local = {f"{kind}-start": 1 - place, f"{kind}-end": place}, 1 + AXES.index(kind)
+        lever = -(length**2) * (place * (1 - place) / 2 + sag) / statics.scale
+    row = {
+        statics.forces[member.name, name]: share
+        for name, share in natural.items()
+        if share and (member.name, name) in statics.forces
+    }
+    if lever and member.name in statics.span_loads:
+        w = statics.span_loads[member.name][local]
+        row |= {len(statics.forces) + int(k): lever * w[k] for k in np.flatnonzero(w)}
+    return row
+
+
+def _matrix(rows: Sequence[_Row], width: int) -> sparse.csr_array:
+    return sparse.csr_array(
+        (
+            np.array([value for row in rows for value in row.values()], dtype=float),
+            np.array([column for row in rows for column in row], dtype=int),
+            np.cumsum([0, *map(len, rows)]),
+        ),
+        shape=(len(rows), width),
+    )
+
+
+def _interacts(group: Group) -> bool:
+    return group.kind == "beam" and group.material.interaction != "none"
+
+
+def _member_lines(statics: Statics, member: Member, g: int) -> Iterator[_Line]:
+    group = statics.structure.groups[g]
+    axial, bending = group.material.axial, group.material.bending
+    if axial is not None:
+        yield from _axial_lines(statics, member, g)
+    elif group.kind == "bar":
+        raise ModelError(f"Group {group.name!r} is of bars, so its material needs `axial`.")
+    if group.kind == "bar":
+        return
+    if bending is None:
+        raise ModelError(f"Group {group.name!r} is of beams, so its material needs `bending`.")
+
+    def either_way(name: str, factor: float = 1.0) -> tuple[_Facet, ...]:
+        capacity = Capacity(member, g, name, bending.strength)
+        ways = ((1.0, "positive"), (-1.0, "negative"))
+        return tuple(_Facet(s, capacity, factor, bending.residual, word) for s, word in ways)
+
+    axes = AXES[: statics.structure.dimension - 1]
+    if _interacts(group):
+        yield from _interaction_lines(statics, member, g, axes)
+    else:
+        for axis in axes:
+            for name, place, sag in _stations(statics, member, [axis]):
+                element = f"{member.name}:{name}{'-weak' if axis == 'weak' else ''}"
+                row = section_force(statics, member, axis, place, sag)
+                yield _Line(element, place, (row, {}, {}), either_way(_MODULUS[axis]))
+    if len(axes) == 2 and group.section.torsion_modulus is not None:
+        row = {statics.forces[member.name, "torsion"]: 1.0}
+        facets = either_way("torsion_modulus", 3**-0.5)
+        yield _Line(f"{member.name}:torsion", np.nan, (row, {}, {}), facets)
+
+
+def _axial_lines(statics: Statics, member: Member, g: int) -> Iterator[_Line]:
+    axial = statics.structure.groups[g].material.axial
+    assert axial is not None
+    crushed = axial.residual if axial.compression_residual is None else axial.compression_residual
+    strut = Capacity(member, g, "area", axial.strength, axial.imperfection)
+    facets = (
+        _Facet(1.0, Capacity(member, g, "area", axial.strength), 1.0, axial.residual, "tension"),
+        _Facet(-1.0, strut, axial.compression, crushed, "compression"),
+    )
+    varies = member.name in statics.span_loads and statics.span_loads[member.name][0].any()
+    for place in (0.0, 1.0) if varies else (0.5,):
+        row = section_force(statics, member, "axial", place)
+        yield _Line(f"{member.name}:axial", np.nan, (row, {}, {}), facets)
+
+
+def _stations(
+    statics: Statics, member: Member, axes: Sequence[str]
+) -> Iterator[tuple[str, float, float]]:
+    """Where hinges can form: a name, the share of the span, and the tangents' extra sag."""
+    if "start" not in member.releases:
+        yield "start", 0.0, 0.0
+    w = statics.span_loads.get(member.name)
+    if w is not None and any(w[1 + AXES.index(axis)].any() for axis in axes):
+        for k in range(SPAN_STATIONS):
+            yield "span", (k + 0.5) / SPAN_STATIONS, 1 / (8 * SPAN_STATIONS**2)
+    if "end" not in member.releases:
+        yield "end", 1.0, 0.0
+
+
+def _interaction_lines(
+    statics: Statics, member: Member, g: int, axes: Sequence[str]
+) -> Iterator[_Line]:
+    material = statics.structure.groups[g].material
+    axial, bending = material.axial, material.bending
+    if not (
+        axial
+        and bending
+        and axial.strength == bending.strength
+        and bending.residual == 1
+        and axial.compression > 0
+    ):
+        raise ModelError(
+            f"Material {material.name!r} has interaction, so it needs `axial` and `bending` with "
+            "the same strength, a bending residual of 1, and some capacity in compression."
+        )
+    capacity = Capacity(member, g, "plastic_modulus", bending.strength)
+    for name, place, sag in _stations(statics, member, axes):
+        rows = [section_force(statics, member, kind, place, sag) for kind in (*AXES, "axial")]
+        for strong, weak, pull, (slope, factor) in itertools.product(
+            (1.0, -1.0),
+            (1.0, -1.0) if len(axes) == 2 else (0.0,),
+            (1.0, -1 / axial.compression),
+            _INTERACTION[material.interaction],
+        ):
+            first, second, third = (
+                {column: weight * value for column, value in row.items() if weight}
+                for row, weight in zip(rows, (strong, weak, pull * slope), strict=True)
+            )
+            facet = _Facet(1.0, capacity, factor, 1.0, "positive" if strong > 0 else "negative")
+            yield _Line(f"{member.name}:{name}", place, (first, second, third), (facet,))

@@ -1,0 +1,112 @@
+"""Plastic limit analysis as a linear program that stays warm from sample to sample."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from reliability.arrays import Floats, Ints
+from reliability.structure.elastic import Elastic
+from reliability.structure.elements import Elements
+
+LARGEST_FACTOR = 1e3
+"""The load factor reported for loads that no mechanism limits sooner."""
+
+
+@dataclass(frozen=True, eq=False)
+class Collapse:
+    """The collapse load factor, and the mechanism as plastic flow `rates` in `facets`.
+
+    `state` holds the natural forces and load amplitudes at collapse.
+    """
+
+    factor: float
+    facets: Ints
+    rates: Floats
+    state: Floats
+
+
+class LimitProgram:
+    """Maximise λ such that B q = λ P ℓ and every facet holds. The dual solution is the mechanism.
+
+    `sizes` gives a typical force and a typical amplitude of each pattern, to scale the program.
+    """
+
+    def __init__(self, elastic: Elastic, elements: Elements, force: float, sizes: Floats) -> None:
+        statics = elastic.statics
+        forces, patterns = len(statics.forces), len(statics.patterns)
+        self._elements, self._force, self._sizes = elements, force, sizes
+        self._units = np.concatenate([np.full(forces, force), sizes])
+        self._facet_of = np.full((2, elastic.lines.shape[0]), -1)
+        self._facet_of[(elements.sign < 0).astype(int), elements.line] = range(len(elements.line))
+
+        # A line that is one natural force becomes a bound on its column; the others become rows.
+        lines = elastic.lines
+        first = np.minimum(lines.indptr[:-1], lines.nnz - 1)
+        simple = (np.diff(lines.indptr) == 1) & (lines.data[first] == 1)
+        simple &= lines.indices[first] < forces
+        self._bounded, self._general = np.flatnonzero(simple), np.flatnonzero(~simple)
+        self._columns = lines.indices[first[simple]].astype(np.int32)
+        self._rows = np.arange(len(self._general), dtype=np.int32)
+        balance = sparse.hstack([statics.equilibrium, sparse.csr_array(-statics.loads)])
+        matrix = sparse.vstack([lines[self._general], balance]) @ sparse.diags_array(
+            self._units / force
+        )
+        self._first_load, self._factor = matrix.shape[0], forces + patterns
+        amplitudes = sparse.eye_array(patterns, forces + patterns, k=forces)
+        whole = sparse.block_array([[matrix, None], [amplitudes, -np.ones((patterns, 1))]])
+        self._highs = _maximise_last_column(sparse.csc_array(whole))
+
+    def solve(self, capacities: Floats, loads: Floats) -> Collapse:
+        """Collapse under these facet capacities, none negative, and pattern amplitudes."""
+        highs = self._highs
+        limits = np.append(capacities / self._force, np.inf)[self._facet_of]
+        upper, lower = limits[0], -limits[1]
+        highs.changeColsBounds(
+            len(self._columns), self._columns, lower[self._bounded], upper[self._bounded]
+        )
+        if len(self._rows):
+            highs.changeRowsBounds(
+                len(self._rows), self._rows, lower[self._general], upper[self._general]
+            )
+        for k, load in enumerate((loads / self._sizes).tolist()):
+            highs.changeCoeff(self._first_load + k, self._factor, -load)
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            highs.clearSolver()
+            highs.run()
+            if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+                raise ArithmeticError(f"Limit analysis ended as {highs.getModelStatus().name}.")
+        solution = highs.getSolution()
+        values = np.array(solution.col_value)
+        flow = np.empty(len(upper))
+        flow[self._bounded] = np.array(solution.col_dual)[self._columns]
+        if len(self._rows):
+            flow[self._general] = solution.row_dual[: len(self._rows)]
+        largest = np.abs(flow).max()
+        lines = np.flatnonzero(np.abs(flow) > max(1e-9 * largest, 1e-12))
+        facets = self._facet_of[(flow[lines] > 0).astype(int), lines]
+        real = facets >= 0
+        rates = np.abs(flow[lines[real]]) / max(largest, 1e-12)
+        return Collapse(float(values[-1]), facets[real], rates, values[:-1] * self._units)
+
+
+def _maximise_last_column(matrix: sparse.csc_array) -> highspy.Highs:
+    rows, columns = matrix.shape
+    program = highspy.HighsLp()
+    program.num_row_, program.num_col_ = rows, columns
+    program.col_cost_ = np.append(np.zeros(columns - 1), -1.0)
+    program.col_lower_ = np.append(np.full(columns - 1, -np.inf), 0.0)
+    program.col_upper_ = np.append(np.full(columns - 1, np.inf), LARGEST_FACTOR)
+    program.row_lower_ = program.row_upper_ = np.zeros(rows)
+    program.a_matrix_.start_ = matrix.indptr
+    program.a_matrix_.index_ = matrix.indices
+    program.a_matrix_.value_ = matrix.data
+    highs = highspy.Highs()
+    for name, value in {"output_flag": False, "presolve": "off", "threads": 1}.items():
+        highs.setOptionValue(name, value)
+    highs.passModel(program)
+    return highs

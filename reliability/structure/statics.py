@@ -1,0 +1,234 @@
+"""Equilibrium of a structure, B q = P ℓ. It depends on the geometry, not on the sections.
+
+q holds the natural forces of the members: the axial force at midspan, the torque, and the bending
+moments at the ends, sagging positive. ℓ holds the amplitudes of the load patterns. Moments are
+divided and rotations multiplied by one length, `scale`, so that no tolerance depends on the units.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from reliability.arrays import Floats, Ints
+from reliability.errors import ModelError
+from reliability.structure.model import (
+    SPACE_DIRECTIONS,
+    Member,
+    MemberLoad,
+    NodalLoad,
+    Structure,
+)
+from reliability.structure.stability import moving_freedoms
+
+AXES = ("strong", "weak")
+"""Bending that deflects a member along its local y axis, and along its local z axis."""
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """Loads that rise and fall together.
+
+    The amplitude is `variable` (its draw for `member`, if one is named), or 1. For self-weight it
+    is multiplied by the area of `group`, so that the pattern itself never changes with the design.
+    """
+
+    variable: str | None
+    case: str | None
+    member: str | None = None
+    group: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Statics:
+    """The equilibrium matrix B and load matrix P, with what their rows and columns mean.
+
+    `forces` maps (member, "axial" | "torsion" | "strong-start" | ... | "weak-end") to a column of
+    B. `span_loads[member]` is the load per length in local axes, shape (3, patterns).
+    `fixed_end` holds the natural forces that the patterns cause while all nodes are held.
+    """
+
+    structure: Structure
+    scale: float
+    freedoms: Mapping[tuple[str, str], int]
+    forces: Mapping[tuple[str, str], int]
+    force_groups: Ints
+    equilibrium: sparse.csr_array
+    patterns: tuple[Pattern, ...]
+    loads: Floats
+    span_loads: Mapping[str, Floats]
+    fixed_end: Floats
+
+    def acting(self, case: int) -> Floats:
+        """1 for each pattern that acts in the load case with this number, else 0."""
+        name = self.structure.cases[case]
+        return np.array([float(p.case in (None, name)) for p in self.patterns])
+
+
+def local_axes(structure: Structure, member: Member) -> Floats:
+    """A member's local x, y and z axes as rows."""
+    x = _in_space(structure.nodes[member.end]) - _in_space(structure.nodes[member.start])
+    x /= np.linalg.norm(x)
+    if structure.dimension == 2:
+        return np.array([x, [-x[1], x[0], 0.0], [0.0, 0.0, 1.0]])
+    up = np.eye(3)[0 if np.hypot(x[0], x[1]) < 1e-9 else 2]
+    y = up - (up @ x) * x
+    y /= np.linalg.norm(y)
+    z = np.cross(x, y)
+    cos, sin = np.cos(np.radians(member.roll)), np.sin(np.radians(member.roll))
+    return np.array([x, cos * y + sin * z, cos * z - sin * y])
+
+
+def build_statics(structure: Structure, per: Mapping[str, str] | None = None) -> Statics:
+    """Assemble B and P. `per` tells which variables are drawn per "group" or per "member".
+
+    Raises MechanismError if the intact structure can move.
+    """
+    lengths = [structure.length(member) for member in structure.members]
+    for member, length in zip(structure.members, lengths, strict=True):
+        if length == 0:
+            raise ModelError(f"Member {member.name!r} has no length: its nodes coincide.")
+    scale = float(np.mean(lengths))
+    node_at = {name: 6 * i for i, name in enumerate(structure.nodes)}
+    group_at = {group.name: i for i, group in enumerate(structure.groups)}
+    axes = {member.name: local_axes(structure, member) for member in structure.members}
+
+    forces: dict[tuple[str, str], int] = {}
+    force_groups, rows, values = [], [], []
+    for member, length in zip(structure.members, lengths, strict=True):
+        group = group_at[member.group]
+        ends = np.concatenate([node_at[n] + np.arange(6) for n in (member.start, member.end)])
+        beam = structure.groups[group].kind == "beam"
+        for name, column in _columns(structure, member, beam, axes[member.name], scale / length):
+            forces[member.name, name] = len(forces)
+            force_groups.append(group)
+            rows.append(ends)
+            values.append(column)
+    full = sparse.csr_array(
+        (np.concatenate(values), (np.concatenate(rows), np.repeat(np.arange(len(forces)), 12))),
+        shape=(6 * len(node_at), len(forces)),
+    )
+    full.data[np.abs(full.data) < 1e-14] = 0.0
+    full.eliminate_zeros()
+
+    patterns, loads, span_loads = _load_patterns(structure, per or {}, node_at, axes, scale)
+    free = [
+        (node, direction)
+        for node in structure.nodes
+        for direction in structure.directions
+        if direction not in structure.supports.get(node, ())
+    ]
+    at = np.array([node_at[n] + SPACE_DIRECTIONS.index(d) for n, d in free], dtype=int)
+    kept = moving_freedoms(full[at], loads[at], free)
+    return Statics(
+        structure=structure,
+        scale=scale,
+        freedoms={free[i]: k for k, i in enumerate(kept)},
+        forces=forces,
+        force_groups=np.array(force_groups),
+        equilibrium=full[at[kept]],
+        patterns=patterns,
+        loads=loads[at[kept]],
+        span_loads=span_loads,
+        fixed_end=_fixed_end(structure, forces, span_loads, len(patterns)) / scale,
+    )
+
+
+def _in_space(vector: tuple[float, ...]) -> Floats:
+    return np.array([*vector, 0.0, 0.0, 0.0][:3], dtype=float)
+
+
+def _columns(
+    structure: Structure, member: Member, beam: bool, axes: Floats, chord: float
+) -> Iterator[tuple[str, Floats]]:
+    """Each natural force, with the deformation it works on in terms of the 12 end freedoms."""
+    x, y, z = axes
+    none = np.zeros(3)
+    yield "axial", np.concatenate([-x, none, x, none])
+    if not beam:
+        return
+    if structure.dimension == 3:
+        yield "torsion", np.concatenate([none, -x, none, x])
+    for axis, across, about in [("strong", y, z), ("weak", z, -y)][: structure.dimension - 1]:
+        if "start" not in member.releases:
+            yield f"{axis}-start", np.concatenate([-chord * across, -about, chord * across, none])
+        if "end" not in member.releases:
+            yield f"{axis}-end", np.concatenate([chord * across, none, -chord * across, about])
+
+
+def _load_patterns(
+    structure: Structure,
+    per: Mapping[str, str],
+    node_at: Mapping[str, int],
+    axes: Mapping[str, Floats],
+    scale: float,
+) -> tuple[tuple[Pattern, ...], Floats, dict[str, Floats]]:
+    """Gather the loads into patterns. A span load reaches the nodes as on a simple beam."""
+    groups = {group.name: group for group in structure.groups}
+    members = {member.name: member for member in structure.members}
+    first_of_group = {member.group: member.name for member in reversed(structure.members)}
+    nodal: dict[Pattern, Floats] = {}
+    spans: list[tuple[str, Pattern, Floats]] = []
+
+    def column(pattern: Pattern) -> Floats:
+        if pattern not in nodal:
+            nodal[pattern] = np.zeros(6 * len(node_at))
+        return nodal[pattern]
+
+    for load in structure.loads:
+        drawn = per.get(load.variable or "", "structure")
+        if isinstance(load, NodalLoad):
+            if drawn != "structure":
+                raise ModelError(
+                    f"The load on node {load.node!r} uses {load.variable!r}, which is drawn per "
+                    f"{drawn}. A nodal load needs a variable drawn per structure."
+                )
+            moment = (0.0, 0.0, *load.moment) if structure.dimension == 2 else load.moment
+            at = node_at[load.node]
+            column(Pattern(load.variable, load.case))[at : at + 6] += np.concatenate(
+                [_in_space(load.force), _in_space(moment) / scale]
+            )
+            continue
+        for member in [members[load.member]] if isinstance(load, MemberLoad) else structure.members:
+            group = groups[member.group]
+            owner = {"member": member.name, "group": first_of_group[member.group]}.get(drawn)
+            if isinstance(load, MemberLoad):
+                pattern, w = Pattern(load.variable, load.case, owner), _in_space(load.uniform)
+            else:
+                pattern = Pattern(load.variable, load.case, owner, group.name)
+                w = group.material.density * _in_space(load.gravity)
+            for node in (member.start, member.end):
+                column(pattern)[node_at[node] : node_at[node] + 3] += (
+                    w * structure.length(member) / 2
+                )
+            if group.kind == "beam":
+                local = axes[member.name] @ w
+                spans.append((member.name, pattern, local * (abs(local) > 1e-12 * abs(w).max())))
+
+    pattern_at = {pattern: i for i, pattern in enumerate(nodal)}
+    span_loads: dict[str, Floats] = {}
+    for name, pattern, w in spans:
+        span_loads.setdefault(name, np.zeros((3, len(nodal))))[:, pattern_at[pattern]] += w
+    loads = np.array(list(nodal.values())).reshape(len(nodal), 6 * len(node_at)).T
+    return tuple(nodal), loads, span_loads
+
+
+def _fixed_end(
+    structure: Structure,
+    forces: Mapping[tuple[str, str], int],
+    span_loads: Mapping[str, Floats],
+    patterns: int,
+) -> Floats:
+    """w L²/12 at each end of a clamped span, and w L²/8 at the one end of a propped one."""
+    moments = np.zeros((len(forces), patterns))
+    for member in structure.members:
+        if member.name not in span_loads:
+            continue
+        for axis, w in zip(AXES, span_loads[member.name][1:], strict=True):
+            keys = [(member.name, f"{axis}-{end}") for end in ("start", "end")]
+            held = [forces[key] for key in keys if key in forces]
+            moments[held] = w * structure.length(member) ** 2 / (12 if len(held) == 2 else 8)
+    return moments
