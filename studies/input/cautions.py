@@ -1,6 +1,7 @@
 """What is legal in a study but probably a mistake."""
 
 import math
+import unicodedata
 from collections.abc import Iterator, Mapping
 
 from reliability.probability.variables import Variable
@@ -76,7 +77,7 @@ def _idle(spec: StudySpec, structure: Structure) -> Iterator[Problem]:
 def _loads(spec: StudySpec, structure: Structure) -> Iterator[Problem]:
     kinds = {group.name: group.kind for group in structure.groups}
     bars = {member.name for member in structure.members if kinds[member.group] == "bar"}
-    loaded_bars = {}
+    loaded_bars: dict[str, None] = {}
     for place, load in enumerate(structure.loads):
         if isinstance(load, NodalLoad):
             forces = load.force or (0.0,) * structure.dimension
@@ -106,7 +107,8 @@ def _loads(spec: StudySpec, structure: Structure) -> Iterator[Problem]:
         yield Problem(("loads",), text)
     cases: dict[str, str] = {}
     for case in filter(None, structure.cases):
-        if (other := cases.setdefault(case.casefold(), case)) != case:
+        spelling = "".join(unicodedata.normalize("NFKC", case).casefold().split()).rstrip(".")
+        if (other := cases.setdefault(spelling, case)) != case:
             text = (
                 f"the cases {other!r} and {case!r} never act together; spell them alike if they do"
             )

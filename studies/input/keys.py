@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from studies.input import limits
+from studies.input.bundled import LENGTH_POWERS
 from studies.input.fields import WrittenFloat, clean_name
 from studies.input.problems import Key, Problem, StudyError, dotted, printable, shown, unknown
 from studies.input.validation import NAMED, keys_at, plain
@@ -56,7 +57,7 @@ def locate(data: Mapping[str, Any], key: str) -> Key:
     while steps:
         if isinstance(here, list):
             step: str | int = _position(steps.pop(0), here, path)
-            here = here[step]
+            here = here[int(step)]
         else:
             if here is not None and not isinstance(here, Mapping) and keys_at(path) is None:
                 raise ValueError(f"{dotted(path)} is one value, with no keys inside it")
@@ -115,7 +116,7 @@ def _respelled(variable: Mapping[str, Any], key: str) -> dict[str, Any]:
     """The variable in the terms that `key` belongs to, so that `key` can be set by itself."""
     result = dict(variable)
     numbers = {k: v for k, v in variable.items() if isinstance(v, int | float)}
-    if key in ("mean", "std", "cov") and {"lower", "upper"} <= numbers.keys():
+    if key in ("distribution", "mean", "std", "cov") and {"lower", "upper"} <= numbers.keys():
         lower, upper = result.pop("lower"), result.pop("upper")
         result |= {"mean": (lower + upper) / 2, "std": (upper - lower) / 12**0.5}
     if key in ("lower", "upper") and "mean" in numbers and numbers.keys() & {"std", "cov"}:
@@ -127,6 +128,14 @@ def _respelled(variable: Mapping[str, Any], key: str) -> dict[str, Any]:
     return result
 
 
+def _resectioned(group: Mapping[str, Any], key: str) -> dict[str, Any]:
+    """The group without its own properties, if it is about to be given a section by name."""
+    return {k: v for k, v in group.items() if key != "section" or k not in LENGTH_POWERS}
+
+
+_REWRITES = {"variables": _respelled, "groups": _resectioned}
+
+
 def overridden(
     data: Mapping[str, Any], overrides: Mapping[str, object]
 ) -> tuple[dict[str, Any], list[Problem]]:
@@ -136,10 +145,11 @@ def overridden(
     for key, value in overrides.items():
         try:
             path = locate(result, str(key))
-            if len(path) == 3 and path[0] == "variables" and value is not None:
-                variable = result["variables"][path[1]]
-                if isinstance(variable, Mapping):
-                    result = _with_value(result, path[:2], _respelled(variable, str(path[2])))
+            if len(path) == 3 and path[0] in _REWRITES and value is not None:
+                entry = result[str(path[0])][path[1]]
+                if isinstance(entry, Mapping):
+                    rewritten = _REWRITES[str(path[0])](entry, str(path[2]))
+                    result = _with_value(result, path[:2], rewritten)
             result = _with_value(result, path, plain(value))
         except ValueError as error:
             problems.append(Problem((), f"cannot set {key}: {error}"))

@@ -1,7 +1,8 @@
 """How large a study may be. Each limit lies well above real use."""
 
 FILE_BYTES = 20_000_000
-UNPACKED_BYTES = 200_000_000
+UNPACKED_BYTES = 100_000_000
+SHEET_CELLS = 5_000_000
 TABLE_ROWS = 200_000
 TABLE_COLUMNS = 200
 NODES = 5_000

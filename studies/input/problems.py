@@ -1,6 +1,7 @@
 """What is wrong with a study, and where."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
@@ -81,9 +82,10 @@ def listed(names: Iterable[object], most: int = 8) -> str:
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The known word most like `word`, whatever its letter case, if one is close."""
     folded = {name.casefold(): name for name in known}
-    if word.casefold() in folded:
-        return folded[word.casefold()]
-    matches = difflib.get_close_matches(word.casefold()[:100], folded, n=1, cutoff=cutoff)
+    word = unicodedata.normalize("NFKC", word[:100]).casefold()
+    if word in folded:
+        return folded[word]
+    matches = difflib.get_close_matches(word, folded, n=1, cutoff=cutoff)
     return folded[matches[0]] if matches else None
 
 
@@ -92,12 +94,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     choices: Sequence[str] = list(known)
     if not choices:
         return "none is defined"
-    # Matching is slow, and a wrong column can make thousands of names unknown.
-    if len(choices) > 200:
-        choices = [
-            name for name in choices if name[:2].casefold() == word[:2].casefold()
-        ] or choices
-    match = nearest(word, choices[:200])
+    match = nearest(word, choices)
     return f"did you mean {match!r}?" if match else f"choose from {listed(choices, 14)}"
 
 

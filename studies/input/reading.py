@@ -48,8 +48,8 @@ def read_file(path: str | os.PathLike[str]) -> Draft:
         data = parse_toml(text)
     except ValueError as error:
         message = str(error)
-        if not os.path.lexists(file) and (example := nearest(file.stem, examples)):
-            message += f"{'' if message.endswith('?') else '.'} There is an example {example!r}"
+        if message.endswith("no such file") and (example := nearest(file.stem, examples)):
+            message = f"there is no such file; did you mean the example {example!r}?"
         raise origin.error([Problem((), message)]) from None
     remarks = (f"{file.name}: {remark}",) if remark else ()
     return Draft(data, file.parent.absolute(), origin, remarks=remarks)

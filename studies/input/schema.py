@@ -3,6 +3,7 @@
 A key that is left out is None here; the records that the study builds hold the defaults.
 """
 
+import unicodedata
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, PlainValidator, WithJsonSchema
@@ -52,6 +53,8 @@ def _support(value: object) -> str | list[str]:
         if not value:
             raise ValueError("holds nothing; name a direction or remove the support")
         return list(dict.fromkeys(map(matching(*DIRECTIONS), value)))
+    if str(value).strip().casefold() == "roller":
+        raise ValueError('a roller may roll either way; name what it holds, as in ["y"]')
     word = matching("pinned", "fixed", *DIRECTIONS)(value)
     return [word] if word in DIRECTIONS else word
 
@@ -63,6 +66,8 @@ def _format(value: object) -> int:
 
 
 def _text(value: object) -> object:
+    if isinstance(value, str):
+        return unicodedata.normalize("NFC", value.encode(errors="replace").decode()).strip()
     return str(value) if type(value) is int or isinstance(value, float) else value
 
 

@@ -145,7 +145,8 @@ def _build(draft: Draft) -> Study:
     variables = build_variables(parsed, problems)
     correlations = build_correlations(parsed, variables, problems)
     deterioration = subjects.build_deterioration(parsed, problems)
-    data = {"format": 1} | spec.model_dump(exclude_unset=True, exclude={"sweep"})
+    given = spec.model_dump(exclude_unset=True, exclude={"sweep"})
+    data = {"format": 1} | {key: value for key, value in given.items() if value}
     sweep = build_sweep(spec.sweep, draft.data if parsed.broken else data, problems)
     model = subjects.build_model(parsed, variables, correlations, problems)
     formulas = subjects.build_formulas(parsed, variables, correlations, problems)

@@ -33,8 +33,9 @@ def _target(data: Mapping[str, Any], key: str) -> Key:
         raise ValueError("is the same for every point, and cannot be swept")
     if len(path) == 2 and path[0] in NAMED:
         table = "nodes" if path[0] == "supports" else str(path[0])
-        if path[1] not in data.get(table, {}):
-            raise ValueError(unknown(NAMED[table], str(path[1]), data.get(table, {})))
+        known = data.get(table, {})
+        if isinstance(known, dict) and path[1] not in known:
+            raise ValueError(unknown(NAMED[table], str(path[1]), known))
     return path
 
 

@@ -4,8 +4,9 @@ import numbers
 import os
 import types
 import typing
+from collections import Counter
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from pydantic_core import ErrorDetails
 
 from studies.input import limits
 from studies.input.fields import WrittenFloat, clean_name
-from studies.input.problems import Key, Problem, shown, unknown
+from studies.input.problems import MOST_SHOWN, Key, Problem, shown, unknown
 from studies.input.schema import StudySpec
 
 NAMED = {
@@ -49,6 +50,7 @@ class Parsed:
     spec: StudySpec
     problems: list[Problem]
     broken: set[Key]
+    _told: dict[tuple[str, str], str] = field(default_factory=dict)
 
     def names(self, table: str) -> dict[str, None]:
         """Every name that a table defines, in a good entry or a broken one."""
@@ -61,7 +63,10 @@ class Parsed:
             return []
         if table != "variables" and not getattr(self.spec, table):
             return []  # An empty table is reported once, not at each use.
-        return [Problem(key, unknown(NAMED[table], name, getattr(self.spec, table)))]
+        # Finding the nearest name is slow, and one wrong column can make thousands unknown.
+        if (table, name) not in self._told and len(self._told) < MOST_SHOWN:
+            self._told[table, name] = unknown(NAMED[table], name, self.names(table))
+        return [Problem(key, self._told.get((table, name), f"unknown {NAMED[table]} {name!r}"))]
 
     def whole(self, *tables: str) -> bool:
         """Whether nothing is missing from these tables."""
@@ -81,7 +86,10 @@ def plain(value: Any, depth: int = 0) -> Any:
     if depth > limits.NESTING:
         raise ValueError(f"tables and lists may be nested {limits.NESTING} deep at most")
     if isinstance(value, Mapping):
-        return {plain(k): plain(v, depth + 1) for k, v in value.items() if v is not None}
+        if len(set(map(str, value))) < len(value):
+            twice = Counter(map(str, value)).most_common(1)[0][0]
+            raise ValueError(f"the name {shown(twice)} is given as text and as a number; keep one")
+        return {str(k): plain(v, depth + 1) for k, v in value.items() if v is not None}
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, list | tuple | range):
@@ -148,7 +156,8 @@ def parse(data: Mapping[str, Any], broken: Collection[Key] = ()) -> Parsed:
             key = detail["loc"]
             place = key[:2] if key[0] in NAMED or key[0] in _LISTS else key[:1]
             if place not in broken and place[:1] not in broken:
-                problems.append(explain(detail, key))
+                brief = len(problems) >= 10 * MOST_SHOWN
+                problems.append(Problem(key, detail["msg"]) if brief else explain(detail, key))
             places.add(place)
     return Parsed(StudySpec.model_validate(_without(data, places)), problems, places)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from studies.input.fields import clean_name
 from studies.input.problems import shown
-from studies.input.tables.grid import UNCOMPUTED
+from studies.input.tables.workbook import UNCOMPUTED
 
 _PLAIN = str.maketrans(
     "０１２３４５６７８９．，＋－−–‐Ｅｅ’\xa0\u202f\u2009", "0123456789.,+----Ee'   "
@@ -98,6 +98,8 @@ def word(cell: Any) -> str:
 def name(cell: Any) -> str:
     """The name in a cell, without what spreadsheets add to numbers and to text like a formula."""
     text = re.sub(r"""^'(?=['=+@-])|^="(.*)"$""", r"\1", word(cell))
+    if re.fullmatch(r"[0-9]([.,][0-9]+)?E\+0[0-9]", text):
+        text = f"{float(text.replace(',', '.')):.15g}"
     return clean_name(re.sub(r"^(-?[0-9]+),0{1,2}$", r"\1", text))
 
 

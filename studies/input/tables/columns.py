@@ -51,7 +51,7 @@ class Layout:
             return self.fields.get(folded(text)), unit
         for gap in re.finditer(r"[\s_/,]+(in\s+(?=\S))?", heading[:60]):
             field, unit = self.fields.get(folded(heading[: gap.start()])), heading[gap.end() :]
-            dimension = self.columns[field].dimension if field in self.columns else None
+            dimension = self.columns[str(field)].dimension if field in self.columns else None
             if dimension and factors_of(unit, dimension, {}):
                 return field, unit
         return None, None
@@ -90,7 +90,7 @@ _MEMBER = ("member", "element", "elem", "bar", "beam", "frame")
 _PROPERTIES = {
     "area": _property("area", "a sectionarea crosssectionalarea crosssectionarea"),
     "inertia": _property("inertia", "i momentofinertia secondmomentofarea inertiastrong imajor"),
-    "plastic_modulus": _property("plastic_modulus", "wpl wp z zp plasticsectionmodulus"),
+    "plastic_modulus": _property("plastic_modulus", "wpl z zp plasticsectionmodulus"),
     "inertia_weak": _property("inertia_weak", "iweak iminor"),
     "plastic_modulus_weak": _property("plastic_modulus_weak", "wplweak"),
     "torsion_constant": _property("torsion_constant", "j it torsionalconstant"),
@@ -99,7 +99,7 @@ _PROPERTIES = {
 # Which of x, y and z is the strong axis differs between countries, so the values decide.
 BY_AXIS = {
     "inertia": _components("I", Dimension(0, 4), "i__"),
-    "plastic_modulus": _components("Wpl", Dimension(0, 3), "z_ z__ wp_"),
+    "plastic_modulus": _components("Wpl", Dimension(0, 3), "z_ z__"),
 }
 _SECTION = _PROPERTIES | BY_AXIS["inertia"] | BY_AXIS["plastic_modulus"]
 

@@ -35,6 +35,7 @@ class Vocabulary:
     def headings(self, cells: Sequence[Any]) -> list[Heading]:
         """What the cells of a row would mean as headings."""
         own = {folded(split_unit(text)[0]): meant for text, meant in self.meanings.items()}
+        labels = {split_unit(str(cell))[0].strip() for cell in cells}
         headings = []
         for place, text in enumerate(map(str, cells)):
             label, unit = split_unit(text)
@@ -43,6 +44,8 @@ class Vocabulary:
                 meaning = "ignore" if meant == "ignore" else self.layout.fields.get(folded(meant))
                 if meaning is None:
                     raise ValueError(unknown("column", meant, [*self.layout.columns, "ignore"]))
+            elif label[:1] == "i" and "I" + label[1:].strip() in labels:
+                meaning = "ignore"  # iy beside Iy is the radius of gyration
             else:
                 meaning, unit = (None, None) if text[:1].isdigit() else self.layout.recognise(text)
             headings.append(Heading(place, text, meaning, unit))
@@ -57,13 +60,17 @@ class Vocabulary:
         found = {heading.field for heading in self.headings(cells)}
         return [listed(group, 3) for group in self.layout.required if found.isdisjoint(group)]
 
+    def is_header(self, cells: Sequence[Any]) -> bool:
+        """Whether a row names every required column."""
+        return not self.lacking(cells)
+
     def header_of(self, grid: Grid) -> int:
         """The position of the header among the rows: the first to name the required columns."""
         if not grid.rows:
             raise ValueError("is empty")
         top = grid.rows[:HEADER_WITHIN]
         for position, (_, cells) in enumerate(top):
-            if not self.lacking(cells):
+            if self.is_header(cells):
                 return position
         number, cells = max(top, key=lambda row: self.score(row[1]))
         if not self.score(cells):

@@ -8,10 +8,13 @@ from typing import Any
 from studies.input.problems import listed, shown
 from studies.input.tables import cells
 from studies.input.tables.columns import BY_AXIS, LAYOUTS, Layout
-from studies.input.tables.grid import Grid, Row, sheet_grid, text_grid
+from studies.input.tables.grid import Grid, Row, text_grid
 from studies.input.tables.header import Converter, Heading, Vocabulary, sort_out, units_row
 from studies.input.tables.source import SourceSpec
+from studies.input.tables.workbook import sheet_grid
 from studies.input.text import decode, read_bytes
+
+_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "合計")
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ def read_records(
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("is an .xls workbook, or has a password; save it as .xlsx without one")
     if content.startswith(b"PK\x03\x04"):
-        grid = sheet_grid(content, source.sheet, usual_sheet)
+        grid = sheet_grid(content, source.sheet, usual_sheet, vocabulary.is_header)
     elif source.sheet is not None:
         raise ValueError("is no .xlsx workbook, so it has no sheets")
     else:
@@ -97,7 +100,7 @@ def _body(
     start = vocabulary.header_of(grid)
     header = grid.rows[start][1]
     width = max(place for place, cell in enumerate(header) if cell != "") + 1
-    rows = [row for row in grid.rows[start + 1 :] if row[1] != header and not _is_comment(row[1])]
+    rows = _with_data(grid.rows[start + 1 :], header, remarks)
     lengths = {len(row) for _, row in rows}
     if grid.delimiter and (len(lengths) > 1 or min(lengths, default=width) < width):
         number, row = next(row for row in rows if len(row[1]) != len(header))
@@ -131,9 +134,22 @@ def _body(
     return {name: h for name, h in chosen.items() if h.place in filled}, rows, width
 
 
-def _is_comment(row: list[Any]) -> bool:
-    first = str(row[0])
-    return first.startswith("# ") or (first.startswith("#") and not any(map(str, row[1:])))
+def _with_data(rows: list[Row], header: list[Any], remarks: list[str]) -> list[Row]:
+    """The rows but for comments, rules and repeats of the header."""
+    kept, texts = [], [""]
+    for number, row in rows:
+        texts = [str(cell) for cell in row if cell != ""]
+        if row == header or not "".join(texts).strip("-–=`"):
+            continue
+        if texts[0].startswith("#") and len(texts) == 1 and row[0] != "":
+            continue
+        if str(row[0]).startswith("# "):
+            remarks.append(f"row {number} begins with # and is not read")
+        else:
+            kept.append((number, row))
+    if kept and texts[0].casefold().rstrip(":") in _TOTALS:
+        raise ValueError(f"row {kept[-1][0]} looks like a total; remove it")
+    return kept
 
 
 def _scales(
