@@ -1,1 +1,67 @@
-"""What did the user ask, and what do they see?"""
+"""What did the user ask, and what do they see?
+
+The names in `__all__` are public, and the rest is private. Each is imported on first use, so that
+the command line starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from studies.input.problems import StudyError
+    from studies.input.study import Study, load
+    from studies.results import (
+        AnalysisResult,
+        CheckResult,
+        DesignResult,
+        PulseResult,
+        Result,
+        SimulationResult,
+        SweepResult,
+        WearResult,
+    )
+    from studies.runs import analyze, check, design, lifetime, simulate, sweep
+    from studies.saving.reader import read_result
+    from studies.sweeps.points import SweepPoint
+
+__all__ = [
+    "AnalysisResult",
+    "CheckResult",
+    "DesignResult",
+    "PulseResult",
+    "Result",
+    "SimulationResult",
+    "Study",
+    "StudyError",
+    "SweepPoint",
+    "SweepResult",
+    "WearResult",
+    "analyze",
+    "check",
+    "design",
+    "lifetime",
+    "load",
+    "read_result",
+    "simulate",
+    "sweep",
+]
+
+_HOMES = {
+    **{name: "results" if name.endswith("Result") else "runs" for name in __all__},
+    "Study": "input.study",
+    "StudyError": "input.problems",
+    "SweepPoint": "sweeps.points",
+    "load": "input.study",
+    "read_result": "saving.reader",
+}
+
+if not TYPE_CHECKING:  # or a type checker would accept any name
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'studies' has no attribute {name!r}")
+        return getattr(import_module(f"studies.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

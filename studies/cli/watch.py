@@ -1,0 +1,104 @@
+"""The runs, with their progress on standard error.
+
+A terminal gets a live bar. Anything else gets plain lines, for rounds and points only.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import studies
+from studies.cli.session import say
+from studies.pages.text import count, index, number
+
+if TYPE_CHECKING:
+    from optim.results import Round
+    from studies import Result, Study, SweepPoint
+
+_ROUND = "{:>5}  {:>5}  {:<9}  {:>10}  {:>8}  {:>6}  {:>5}"
+
+
+@contextmanager
+def _bar(doing: str, total: float | None) -> Iterator[Callable[[float], None]]:
+    """A bar that goes when the work is done. Call what it yields with the amount done so far."""
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    amount = progress.TaskProgressColumn() if total in (None, 1) else progress.MofNCompleteColumn()
+    columns = progress.TextColumn(doing), progress.BarColumn(), amount, progress.TimeElapsedColumn()
+    hidden = not console.is_interactive
+    with progress.Progress(
+        *columns, console=console, transient=True, disable=hidden, refresh_per_second=4
+    ) as bar:
+        task = bar.add_task(doing, total=total)
+        yield lambda done: bar.update(task, completed=done)
+
+
+def analyze(study: Study) -> Result:
+    """Analyse, showing the time that has passed."""
+    with _bar("Analysing", None):
+        return studies.analyze(study)
+
+
+def simulate(study: Study) -> Result:
+    """Simulate, showing the share that is done."""
+    with _bar("Simulating", 1) as update:
+        return studies.simulate(study, progress=update)
+
+
+def lifetime(study: Study) -> Result:
+    """Follow a life, showing the share that is done."""
+    with _bar("Following the life", None if study.deterioration else 1) as update:
+        return studies.lifetime(study, progress=update)
+
+
+def design(study: Study) -> Result:
+    """Design, with a line for each round."""
+    shown: list[Round] = []
+
+    def show(r: Round) -> None:
+        if not shown:
+            say(_ROUND.format("Round", "Start", "Stage", "Weight", "Estimate", "Modes", "New"))
+        shown.append(r)
+        figures = number(r.weight, 5), index(r.beta), r.modes, r.modes_added
+        say(_ROUND.format(len(shown), r.start + 1, r.stage, *figures))
+
+    with _bar("Designing", None):
+        result = studies.design(study, progress=show)
+    say("")
+    return result
+
+
+def sweep(study: Study, out: Path | None, workers: int | None, cluster: str | None) -> Result:
+    """Sweep, with one bar for all points and a line for each that is computed."""
+    from studies.sweeps.points import describe
+
+    total = math.prod(map(len, study.sweep.values()))
+    ended: Counter[bool] = Counter()
+
+    def show(point: SweepPoint, reused: bool) -> None:
+        ended[reused] += 1
+        update(ended.total())
+        if not reused:
+            weight = f", weight {number(point.design.weight)}" if point.design else ""
+            say(f"[{ended.total()}/{total}] {describe(point.settings)}: {point.status}{weight}")
+
+    try:
+        with _bar("Sweeping", total) as update:
+            result = studies.sweep(
+                study, resume=out, workers=workers, cluster=cluster, progress=show
+            )
+    except (KeyboardInterrupt, OSError):
+        if out is not None:
+            say(f"The finished points are saved in {out}. The same command goes on from there.")
+        raise
+    if ended[True]:
+        say(f"Took {count(ended[True], 'point')} from {out}, and computed {ended[False]}.")
+    say("")
+    return result

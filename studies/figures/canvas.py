@@ -1,0 +1,85 @@
+"""A Matplotlib figure that shows itself in a notebook, and the style that all figures share."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+
+from studies.figures.style import INK, MUTED, PALETTE
+
+FALLBACK_FONTS = (
+    "Noto Sans CJK JP",
+    "Hiragino Sans",
+    "Yu Gothic",
+    "Microsoft YaHei",
+    "Malgun Gothic",
+    "Arial Unicode MS",
+)
+"""For names in scripts that Matplotlib's own font lacks."""
+
+
+class Canvas(Figure):
+    """A figure that needs no pyplot."""
+
+    def render(self, kind: str, dpi: int = 200) -> bytes:
+        """The figure as "png" or "svg": the same bytes each time. SVG keeps its text as text."""
+        buffer = io.BytesIO()
+        metadata = {"Date": None, "Creator": None} if kind == "svg" else None
+        with house_style(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+            self.savefig(buffer, format=kind, dpi=dpi, metadata=metadata)
+        return buffer.getvalue()
+
+    def _repr_png_(self) -> bytes:
+        return self.render("png", dpi=110)
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Our settings, in place of the user's own, while a figure is made or rendered."""
+    with mpl.rc_context():
+        mpl.rcdefaults()
+        mpl.rcParams.update(_settings())
+        yield
+
+
+@cache
+def _settings() -> dict[Any, Any]:
+    installed = set(font_manager.fontManager.get_font_names())
+    fallbacks = [name for name in FALLBACK_FONTS if name in installed]
+    return {
+        "font.family": ["DejaVu Sans", *fallbacks, "sans-serif"],
+        "font.size": 8,
+        "text.color": INK,
+        "axes.edgecolor": MUTED,
+        "axes.labelcolor": INK,
+        "axes.linewidth": 0.6,
+        "axes.titlesize": 8.5,
+        "axes.titlelocation": "left",
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "axes.formatter.useoffset": False,
+        "axes.prop_cycle": cycler(color=PALETTE),
+        "grid.color": "#e7eaee",
+        "grid.linewidth": 0.6,
+        "xtick.color": MUTED,
+        "ytick.color": MUTED,
+        "xtick.labelcolor": INK,
+        "ytick.labelcolor": INK,
+        "lines.linewidth": 1.4,
+        "lines.markersize": 4,
+        "legend.frameon": False,
+        "svg.fonttype": "none",
+        "svg.hashsalt": "betaopt",
+    }

@@ -1,0 +1,117 @@
+"""A drawing sheet measured in points, which keeps its labels from covering one another."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reliability.arrays import Floats
+from studies.figures.style import INK, WIDTH, new_figure, text_width
+
+AROUND = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0)], float)
+ALONG = (0.5, 0.33, 0.67, 0.25, 0.75)
+
+
+class Sheet:
+    """A figure with one pair of hidden axes, whose unit is the point."""
+
+    def __init__(self, height: float) -> None:
+        self.figure = new_figure(height, layout=None)
+        self.size = np.array([WIDTH, height])
+        self.axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, WIDTH), ylim=(0, height))
+        self.axes.set_axis_off()
+        self._taken = np.empty((0, 4))  # centres and half sizes of what no label may cover
+        self._inked = np.empty((0, 2))  # points of lines, which a label had better not cover
+
+    def lines(self, ends: Any, colours: Any, widths: Any, layer: int = 2, **style: Any) -> None:
+        """Straight lines, the first lowest. `ends` is (lines, 2, 2)."""
+        from matplotlib.collections import LineCollection
+
+        lines = LineCollection(ends, colors=colours, linewidths=widths, zorder=layer, **style)
+        lines.set_capstyle("round")
+        self.axes.add_collection(lines, autolim=False)
+        ends = np.reshape(ends, (-1, 2, 2))
+        steps = np.linspace(0, 1, 40)[:, None, None]
+        points = ends[:, 0] + steps * (ends[:, 1] - ends[:, 0])
+        self._inked = np.vstack([self._inked, points.reshape(-1, 2)])
+
+    def marks(self, points: Any, marker: Any, size: float, face: str, edge: str) -> None:
+        """The same symbol at each point."""
+        points = np.reshape(points, (-1, 2))
+        style = {"ls": "", "marker": marker, "ms": size, "mfc": face, "mec": edge, "mew": 0.9}
+        self.axes.plot(*points.T, zorder=6, **style)
+        for point in points:
+            self.occupy(point, (size / 2, size / 2))
+
+    def arrow(self, tail: Floats, tip: Floats, colour: str, width: float = 1.2) -> None:
+        """An arrow with a filled head."""
+        along = (tip - tail) / np.linalg.norm(tip - tail)
+        across = np.array([-along[1], along[0]]) * (1 + 1.3 * width)
+        neck = tip - along * (2.5 + 3.2 * width)
+        self.lines([[tail, neck]], colour, width, layer=5)
+        self.axes.fill(*np.transpose([tip, neck + across, neck - across]), fc=colour, zorder=5)
+        for point in np.linspace(tail, tip, 5):
+            self.occupy(point, (2, 2))
+
+    def occupy(self, centre: ArrayLike, half: ArrayLike) -> None:
+        """Keep labels out of a box."""
+        self._taken = np.vstack([self._taken, np.hstack([centre, half])])
+
+    def write(self, text: str, centre: ArrayLike, size: float = 8, **style: Any) -> None:
+        """Text at a given place."""
+        x, y = np.asarray(centre)
+        self.axes.text(x, y, text, size=size, ha="center", va="center", zorder=8, **style)
+        self.occupy(centre, _half_size(text, size))
+
+    def label_point(self, text: str, point: Floats, colour: str = INK, size: float = 7) -> None:
+        """Text beside a point, on its emptiest side. It is left out if there is no room."""
+        half = _half_size(text, size)
+        places = self._free(point + np.vstack([AROUND * (half + gap) for gap in (3, 7)]), half)
+        if places:
+            self.write(text, min(places, key=lambda p: self._ink(p, half)), size, color=colour)
+
+    def label_line(self, text: str, lines: Sequence[Floats], colour: str, size: float = 7) -> None:
+        """Boxed text on the first of these lines that has room for it, or else beside the first."""
+        half = _half_size(text, size) + 1
+        for start, end in lines:
+            if np.max(np.abs(end - start) / half) < 3:  # the label would hide the line
+                continue
+            if places := self._free([start + t * (end - start) for t in ALONG], half):
+                box = {"boxstyle": "round,pad=0.18", "fc": "white", "ec": colour, "lw": 0.5}
+                place = min(places, key=lambda p: self._crossings(p, half, start, end))
+                self.write(text, place, size, bbox=box)
+                self.occupy(place, half)
+                return
+        self.label_point(text, np.mean(lines[0], axis=0), size=size)
+
+    def _free(self, places: Iterable[Floats], half: Floats) -> list[Floats]:
+        centres, halves = self._taken[:, :2], self._taken[:, 2:]
+        return [
+            place
+            for place in places
+            if np.all((half <= place) & (place <= self.size - half))
+            and not np.all(np.abs(centres - place) < halves + half, axis=1).any()
+        ]
+
+    def _ink(self, place: Floats, half: Floats) -> int:
+        return int(np.all(np.abs(self._inked - place) < half + 1, axis=1).sum())
+
+    def _crossings(self, place: Floats, half: Floats, start: Floats, end: Floats) -> int:
+        """How much of other lines than its own a label would cover."""
+        covered = self._inked[np.all(np.abs(self._inked - place) < half + 1, axis=1)] - start
+        across = np.array([start[1] - end[1], end[0] - start[0]]) / np.linalg.norm(end - start)
+        return int(np.sum(np.abs(covered @ across) > 1))
+
+
+def _half_size(text: str, size: float) -> Floats:
+    return np.array([text_width(text, size) + 2, 1.25 * size * (text.count("\n") + 1)]) / 2
+
+
+def key(text: str, colour: str, **style: Any) -> Any:
+    """An entry of a legend: a line, unless `style` says otherwise."""
+    from matplotlib.lines import Line2D
+
+    return Line2D([], [], color=colour, label=text, **style)

@@ -1,0 +1,74 @@
+"""Colours and labels. Matplotlib is slow to import, so it is loaded with the first figure."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import TYPE_CHECKING, Any, Literal, ParamSpec
+
+from studies.pages.text import printable
+
+if TYPE_CHECKING:
+    from studies.figures.canvas import Canvas
+
+P = ParamSpec("P")
+
+WIDTH = 520.0
+"""Of every figure, in points: the text width of a printed page."""
+
+INK, MUTED, FAINT = "#1c2530", "#66727f", "#c9d0d8"
+BLUE, RED, GREEN, AMBER = "#1766a5", "#c8432b", "#1b8462", "#c98500"
+PALETTE = (BLUE, RED, GREEN, AMBER, "#8459b3", "#2aa5bd", "#c2599b", "#7a5c3e", "#8c9a1f", MUTED)
+
+
+def styled(drawing: Callable[P, Canvas]) -> Callable[P, Canvas]:
+    """Make a function draw in the house style."""
+
+    @wraps(drawing)
+    def draw(*args: P.args, **kwargs: P.kwargs) -> Canvas:
+        from studies.figures.canvas import house_style
+
+        with house_style():
+            return drawing(*args, **kwargs)
+
+    return draw
+
+
+def new_figure(height: float, layout: Literal["constrained"] | None = "constrained") -> Canvas:
+    """An empty figure, `height` points high."""
+    from studies.figures.canvas import Canvas
+
+    return Canvas(figsize=(WIDTH / 72, height / 72), layout=layout)
+
+
+def colour(i: int) -> str:
+    """The colour of the `i`th series."""
+    return PALETTE[i % len(PALETTE)]
+
+
+def label(text: str, most: int = 40) -> str:
+    """The user's text on one line, shortened in the middle, and never taken for mathematics."""
+    text = " ".join(printable(text).split())
+    if len(text) > most:
+        text = f"{text[: most // 2]}…{text[-(most // 2 - 1) :]}"
+    return text.replace("$", r"\$")
+
+
+def text_width(text: str, size: float) -> float:
+    """About how wide a text is set, in points."""
+    return size * max(sum(1 if c >= "\u2e80" else 0.62 for c in line) for line in text.split("\n"))
+
+
+def legend_columns(labels: Sequence[str]) -> int:
+    """How many columns of these labels fit across a figure."""
+    widest = max((text_width(text, 8) for text in labels), default=0)
+    return max(1, min(len(labels), int(WIDTH // (widest + 42))))
+
+
+def add_legend(figure: Canvas, handles: Sequence[Any], place: str = "outside lower center") -> None:
+    """One legend under the whole figure."""
+    labels = [handle.get_label() for handle in handles]
+    blanks = [""] * len(labels)  # Matplotlib would drop a label that starts with an underscore
+    legend = figure.legend(handles, blanks, loc=place, ncols=legend_columns(labels))  # type: ignore
+    for text, words in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(words)

@@ -1,0 +1,187 @@
+"""The modes, the risk and the estimates of an analysis."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from reliability.results import Analysis, FailureMode
+from reliability.structure.model import Structure
+from studies.figures.charts import risk_figure
+from studies.figures.modes import modes_figure
+from studies.input.study import Study
+from studies.pages.estimate import index_chart, judge, scope_of, simulated_range, target_of
+from studies.pages.model import assumptions, model_part, structure_part, weight_text
+from studies.pages.page import Chart, Column, Fact, Page, Part, Table, Verdict
+from studies.pages.text import count, index, index_of, listing, number, percent, probability
+
+ESTIMATES = {
+    "simple_lower": "Simple lower bound",
+    "simple_upper": "Simple upper bound",
+    "ditlevsen_lower": "Ditlevsen lower bound",
+    "ditlevsen_upper": "Ditlevsen upper bound",
+    "dunnett_sobel": "Dunnett-Sobel",
+    "hohenbichler": "Hohenbichler",
+}
+
+
+def modes_part(analysis: Analysis, structure: Structure | None) -> Part:
+    """The likeliest modes, drawn and listed."""
+    columns = [
+        Column("mode", "Mode", str),
+        Column("beta", "Index", index),
+        Column("pf", "Probability", probability),
+        Column("share", "Share", percent),
+        Column("case", "Case"),
+        Column("elements", "What fails", _brief, numeric=False),
+    ]
+    rows = [
+        (i, mode.beta, mode.pf, mode.share or None, mode.case, _elements(mode))
+        for i, mode in enumerate(analysis.modes, 1)
+    ]
+    caption = (
+        f"The search found {count(analysis.mode_count, 'mode')}. A mode's share is the part of the "
+        "failure probability in which it is the worst."
+    )
+    if structure is not None:
+        caption += " (+) is tension or a positive moment; an arrow reads “and then”."
+    table = Table("modes", "Likeliest modes", columns, rows, caption, in_terminal=5, in_report=12)
+    if structure is None or not analysis.modes:
+        return Part("How it fails", [table])
+    caption = "Numbers give the order of failure. " * any(
+        m.kind == "sequence" for m in analysis.modes[:4]
+    )
+    caption += "A mechanism's motion is not to scale. " * any(m.motion for m in analysis.modes[:4])
+    chart = Chart(
+        "modes",
+        "Governing modes",
+        caption + "The table names the elements.",
+        lambda: modes_figure(structure, analysis.modes),
+    )
+    return Part("How it fails", [chart, table])
+
+
+def _elements(mode: FailureMode) -> str:
+    signs = {"tension": "(+)", "positive": "(+)", "compression": "(-)", "negative": "(-)"}
+    ways = mode.directions or [""] * len(mode.elements)
+    names = [name + signs.get(way, "") for name, way in zip(mode.elements, ways, strict=True)]
+    return (" → " if mode.kind == "sequence" else ", ").join(names)
+
+
+def _brief(elements: str) -> str:
+    return listing(elements.split(", "), most=8)
+
+
+def risk_part(analysis: Analysis, structure: Structure | None) -> Part:
+    """Which variables, elements and groups matter."""
+    caption = (
+        "A variable's importance is its part of the scatter in the margins that govern: better "
+        "knowledge of an important variable raises the index most."
+    )
+    chart = Chart("risk", "Variables and modes", caption, lambda: risk_figure(analysis))
+    importance = Table(
+        "importance",
+        "What drives the risk",
+        [Column("variable", "Variable"), Column("importance", "Importance", percent)],
+        sorted(analysis.importance.items(), key=lambda item: -item[1]),
+        in_terminal=5,
+        in_report=0,
+    )
+    elements = Table(
+        "elements",
+        "Weakest elements" if structure else "Each limit state alone",
+        [
+            Column("id", "Element" if structure else "Limit state"),
+            Column("beta", "Index", index),
+            Column("direction", "Direction"),
+            Column("case", "Case"),
+        ],
+        [
+            (e.id, e.beta, e.direction, e.case)
+            for e in sorted(analysis.elements, key=lambda e: e.beta)
+        ],
+        "Each by itself, in the intact structure." if structure else "",
+        in_terminal=0 if analysis.modes else 5,
+        in_report=8,
+    )
+    areas = structure.areas if structure else {}
+    gains = [(g, slope, 0.1 * slope * areas[g]) for g, slope in analysis.gradient.items()]
+    gradient = Table(
+        "gradient",
+        "Where material helps most",
+        [
+            Column("group", "Group"),
+            Column("gradient", "Index per unit of area", number),
+            Column("gain", "Index gained by 10% more area", "{:+.3f}".format),
+        ],
+        sorted(gains, key=lambda row: -row[2]),
+        "From the slope at these areas. Other modes take over as an area grows, so expect less.",
+        in_report=8,
+    )
+    drawn = analysis.importance or any(mode.share for mode in analysis.modes)
+    return Part("What drives the risk", [chart if drawn else None, importance, elements, gradient])
+
+
+def estimates_part(analysis: Analysis, target: float | None, in_terminal: int = 0) -> Part:
+    """The classical estimates beside the simulation."""
+    found = analysis.estimates
+    ranges = simulated_range(analysis.check) if analysis.check else {}
+    for name in ("ditlevsen", "simple"):
+        if {f"{name}_lower", f"{name}_upper"} <= found.keys():
+            ends = index_of(found[f"{name}_upper"]), math.nan, index_of(found[f"{name}_lower"])
+            ranges[f"{name.capitalize()} bounds"] = ends
+    for key, pf in found.items():
+        if not key.endswith(("_lower", "_upper")):
+            ranges[ESTIMATES.get(key, key)] = (index_of(pf),) * 3
+    caption = (
+        "The simulation judges each sample by the definition of failure, and is the result. The "
+        "classical estimates know only the modes that were found, each as a linear margin."
+    )
+    table = Table(
+        "estimates",
+        "Classical estimates, from the modes found",
+        [
+            Column("estimate", "Estimate of the probability"),
+            Column("pf", "Probability", probability),
+            Column("beta", "Index", index),
+        ],
+        [(ESTIMATES.get(key, key), pf, index_of(pf)) for key, pf in found.items()],
+        in_terminal=in_terminal,
+    )
+    return Part("Other estimates", [index_chart(ranges, target, caption) if found else None, table])
+
+
+def analysis_page(study: Study, analysis: Analysis) -> Page:
+    """The page of `analyze`."""
+    structure = study.model.structure if study.model else None
+    target = target_of(study)
+    if analysis.check is not None:
+        verdict = judge(analysis.check, scope_of(study), target)
+    else:
+        verdict = Verdict(
+            "neutral",
+            f"Index {index(analysis.beta)} for the weakest element",
+            "This is no index of the system, which is less safe than its weakest element.",
+            [
+                Fact("Index", index(analysis.beta)),
+                Fact("Failure probability", probability(analysis.pf)),
+            ],
+        )
+    lower, upper = map(probability, analysis.bounds)
+    facts = [*verdict.facts, Fact("Bounds on it", f"{lower} to {upper}", analysis.bounds_method)]
+    if structure is not None:
+        facts.append(Fact("Weight", weight_text(study, structure.weight)))
+    notes = list(analysis.check.notes if analysis.check else ())
+    if (c := study.criteria) and (c.element_beta or c.safety_factor or c.deflection_limits):
+        notes.append("An analysis does not check element_beta, safety_factor or deflection limits.")
+    parts = [
+        structure_part(study, structure),
+        modes_part(analysis, structure),
+        risk_part(analysis, structure),
+        estimates_part(analysis, target, in_terminal=10),
+        model_part(study, structure),
+    ]
+    verdict = replace(verdict, facts=facts)
+    return Page(
+        "Analysis", study.title, verdict, parts, assumptions(study), analysis.warnings, notes
+    )

@@ -1,0 +1,144 @@
+"""The verdict on a design, and how it was reached."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from optim.results import Design
+from studies.figures.charts import history_figure
+from studies.input.study import Study
+from studies.pages.analysis import estimates_part, modes_part, risk_part
+from studies.pages.estimate import CAVEATS, estimate_facts, method_text
+from studies.pages.model import (
+    assumptions,
+    groups_table,
+    level_text,
+    model_part,
+    structure_part,
+    weight_label,
+    weight_text,
+)
+from studies.pages.page import Chart, Column, Fact, Page, Part, Table, Tone, Verdict
+from studies.pages.text import index, listing, number, percent
+
+HEADLINES = {
+    "converged": "Converged: the design meets its criteria",
+    "infeasible": "Infeasible: no design was found that meets the criteria",
+    "not-converged": "Not converged: this design has not passed its check",
+}
+
+
+def design_verdict(study: Study, design: Design) -> Verdict:
+    """Weight, target and checked index."""
+    facts = [Fact("Weight", weight_text(study, design.weight))]
+    if design.cost is not None:
+        facts.append(Fact("Cost", number(design.cost)))
+    if design.target_beta is not None:
+        life = f", over {study.years:g} years" if study.years else ""
+        scope = level_text(study.settings.level) + life
+        facts.append(Fact("Target index", index(design.target_beta), scope))
+    detail = design.message
+    name = "Best index reached" if design.status == "infeasible" else "Checked index"
+    if design.check is not None:
+        facts += estimate_facts(design.check, name)
+        detail += f" {CAVEATS[design.check.status]}".rstrip()
+    elif design.beta is not None:
+        facts.append(Fact("Index", index(design.beta), "not checked by simulation"))
+    if criteria := study.criteria:
+        if criteria.element_beta is not None:
+            facts.append(Fact("Element target", index(criteria.element_beta)))
+        if criteria.safety_factor is not None:
+            facts.append(
+                Fact("Safety factor", number(criteria.safety_factor), "asked, at the means")
+            )
+    if design.status != "converged":
+        detail += " Do not build from these sizes."
+    tone: Tone = "good" if design.status == "converged" else "bad"
+    return Verdict(tone, HEADLINES[design.status], detail.strip(), facts)
+
+
+def _notes(study: Study, design: Design) -> Iterator[str]:
+    """What the design buys, and how light it is known to be."""
+
+    def objective(value: float) -> str:
+        return weight_text(study, value) if design.cost is None else f"a cost of {number(value)}"
+
+    if design.check is not None:
+        yield method_text(design.check)
+        yield from design.check.notes
+    if design.target_beta is None:
+        yield "No system target was set, so the system's index has not been checked."
+    largest = [group for group, side in design.at_limits.items() if side == "max"]
+    if design.status == "infeasible" and largest:
+        yield f"At their largest area: {listing(largest, most=20)}."
+    if design.continuous_weight:
+        extra = design.weight / design.continuous_weight - 1
+        continuous = weight_text(study, design.continuous_weight)
+        yield f"With free areas it weighs {continuous}; catalogue sections make that {extra:+.1%}."
+    if design.lower_bound is not None:
+        yield (
+            f"No design can meet the target with less than {objective(design.lower_bound)}: "
+            f"a gap of {percent(design.gap)}."
+        )
+    if design.marginal_weight:
+        yield f"Raising the target by 0.1 would add about {objective(design.marginal_weight / 10)}."
+    if len(weights := design.start_weights) > 1:
+        lightest, heaviest = (weight_text(study, f(weights)) for f in (min, max))
+        yield f"{len(weights)} starts ended between {lightest} and {heaviest}."
+    if other := design.comparison:
+        yield (
+            f"Sizing each element to the same index weighs {weight_text(study, other.weight)}, "
+            f"and gives the system an index of {index(other.beta)}."
+        )
+
+
+def _history_part(study: Study, design: Design) -> Part:
+    caption = (
+        "Each round sizes the members against the modes known so far, then looks for more. The "
+        "index of a round is that stage's estimate; only the last check is the result."
+        if design.target_beta is not None
+        else "Each round sizes the members against the criteria."
+    )
+    chart = Chart(
+        "history", "Progress by round", caption, lambda: history_figure(design, weight_label(study))
+    )
+    keys = ("number", "start", "stage", "weight", "beta", "modes", "modes_added")
+    rows = [[getattr(step, key) for key in keys] for step in design.history]
+    table = Table("history", "Rounds", [Column(key, key) for key in keys], rows, in_report=0)
+    return Part("How the design was reached", [chart if rows else None, table])
+
+
+def design_page(study: Study, design: Design) -> Page:
+    """The page of `design`."""
+    structure, analysis = design.structure, design.analysis
+    active = Table(
+        "active",
+        "What holds the design back",
+        [
+            Column("constraint", "Constraint"),
+            Column("value", "Value", number),
+            Column("limit", "Limit", number),
+        ],
+        [(constraint.name, constraint.value, constraint.limit) for constraint in design.active],
+        "The criteria and area limits that are reached.",
+        in_terminal=6,
+        in_report=15,
+    )
+    drawn = structure_part(study, structure, groups_table(study, structure, dict(design.at_limits)))
+    parts = [Part(drawn.title, [*drawn.items, active]), _history_part(study, design)]
+    if analysis is not None:
+        parts.insert(1, modes_part(analysis, structure))
+        parts.append(risk_part(analysis, structure))
+        parts.append(estimates_part(analysis, None if study.years else design.target_beta))
+    parts.append(model_part(study, structure))
+    lines = assumptions(study, failure=design.target_beta is not None)
+    for limit in study.criteria.deflection_limits if study.criteria else ():
+        where = "at the mean loads" if limit.beta is None else f"at an index of {index(limit.beta)}"
+        lines.append(
+            f"Deflection of {listing(limit.nodes)} in {listing(limit.directions)} is limited to "
+            f"{number(limit.limit)} {study.units.get('length', '')}".rstrip()
+            + f", {where}."
+        )
+    lines.append("The search is local: a lighter design may exist.")
+    verdict, notes = design_verdict(study, design), list(_notes(study, design))
+    return Page("Design", study.title, verdict, parts, lines, design.warnings, notes)

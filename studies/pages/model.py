@@ -1,0 +1,254 @@
+"""The model behind a result: its drawing, its tables and its assumptions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from reliability.settings import Level
+from reliability.structure.model import Material, SelfWeight, Structure
+from studies.figures.structure import structure_figure
+from studies.input.study import Study
+from studies.pages.page import Chart, Column, Fact, Page, Part, Table, Verdict
+from studies.pages.text import count, listing, number, with_unit
+
+
+def weight_label(study: Study) -> str:
+    """The heading of a column or axis of weights."""
+    return with_unit("Weight", study.units.get("mass", ""))
+
+
+def area_label(study: Study) -> str:
+    """The heading of a column or axis of areas."""
+    return with_unit("Area", f"{study.units['length']}²" if "length" in study.units else "")
+
+
+def weight_text(study: Study, weight: float) -> str:
+    """A weight with its unit."""
+    return f"{number(weight)} {study.units.get('mass', '')}".strip()
+
+
+def level_text(level: Level | None) -> str:
+    """The level of an index, to follow it in a sentence."""
+    return (
+        "" if level is None else "against collapse" if level == "mechanism" else f"at level {level}"
+    )
+
+
+def structure_part(
+    study: Study, structure: Structure | None, sections: Table | None = None, named: bool = False
+) -> Part:
+    """The drawing, and the table of the groups."""
+    if structure is None:
+        return Part("The structure", [])
+    means = {variable.name: variable.marginal.mean for variable in study.variables}
+    caption = (
+        f"{count(len(structure.members), 'member')} in {count(len(structure.groups), 'group')}. "
+        "A darker, thicker line is a larger area. "
+        + ("" if named else "Where there is room, one member of each group shows its size. ")
+        + "Arrows show the direction of each load, not its size."
+    )
+    if any(isinstance(load, SelfWeight) for load in structure.loads):
+        caption += " Self-weight acts too."
+    chart = Chart(
+        "structure",
+        "Supports, loads and member sizes",
+        caption,
+        lambda: structure_figure(structure, means, area_label(study), named),
+    )
+    return Part("The structure", [chart, sections or groups_table(study, structure)])
+
+
+def groups_table(study: Study, structure: Structure, limits: dict[str, str] | None = None) -> Table:
+    """Each group's section and weight. `limits` marks a design's groups that are held."""
+    weights = structure.group_weights
+    columns = [
+        Column("group", "Group"),
+        Column("section", "Section"),
+        Column("area", area_label(study), number),
+        Column("inertia", "Inertia", number),
+        Column("plastic_modulus", "Plastic modulus", number),
+        Column("members", "Members", str),
+        Column("weight", weight_label(study), number),
+        Column("held", "Held"),
+    ]
+    held = {"min": "at min_area", "max": "at max_area"}
+    rows = [
+        (
+            g.name,
+            g.section.name,
+            g.section.area,
+            g.section.inertia if g.kind == "beam" else None,
+            g.section.plastic_modulus if g.kind == "beam" else None,
+            sum(member.group == g.name for member in structure.members),
+            weights[g.name],
+            "fixed" if g.fixed else held.get((limits or {}).get(g.name, "")),
+        )
+        for g in structure.groups
+    ]
+    shown = 0 if limits is None else 60
+    return Table("groups", "Sections", columns, rows, in_terminal=shown, in_report=len(rows))
+
+
+def model_part(study: Study, structure: Structure | None) -> Part:
+    """The input that a reader needs to judge the result."""
+    tables = [_variables_table(study)]
+    if study.formulas is not None:
+        columns = [Column("name", "Name"), Column("formula", "Fails at or below zero")]
+        rows = list(study.data["limit_states"].items())
+        tables.append(Table("limit_states", "Limit states", columns, rows))
+    if structure is not None:
+        tables += [_loads_table(study), _members_table(study, structure)]
+    return Part("The model", tables)
+
+
+def _variables_table(study: Study) -> Table:
+    columns = [
+        Column("variable", "Variable"),
+        Column("distribution", "Distribution"),
+        Column("mean", "Mean", number),
+        Column("std", "Standard deviation", number),
+        Column("per", "One draw per"),
+        Column("correlation", "Correlation of draws", number),
+        Column("pulse_rate", "Pulses a year", number),
+        Column("pulse_duration", "Years a pulse", number),
+    ]
+    rows = []
+    for v in study.variables:
+        kind = study.data["variables"][v.name].get("distribution", "normal")
+        rows.append(
+            (
+                v.name,
+                kind if isinstance(kind, str) else "from Python",
+                v.marginal.mean,
+                v.marginal.std,
+                v.per if study.model else None,
+                v.correlation or None,
+                v.pulses and v.pulses.rate,
+                v.pulses and v.pulses.duration,
+            )
+        )
+    return Table("variables", "Random variables", columns, rows)
+
+
+def _loads_table(study: Study) -> Table:
+    keys = ("node", "member", "force", "moment", "uniform", "self_weight", "variable", "case")
+    headings = {"uniform": "Force per length", "self_weight": "Force per weight"}
+    columns = [Column(key, headings.get(key, key.capitalize())) for key in keys]
+    rows = [[load.get(key) for key in keys] for load in study.data["loads"]]
+    caption = "Each pattern is in global axes, and is multiplied by its variable."
+    return Table("loads", "Loads", columns, rows, caption, in_report=20)
+
+
+def _members_table(study: Study, structure: Structure) -> Table:
+    columns = [Column(key, key.capitalize()) for key in ("member", "start", "end", "group")]
+    columns += [
+        Column("length", with_unit("Length", study.units.get("length", "")), number),
+        Column("area", area_label(study), number),
+        Column("releases", "Released at"),
+    ]
+    areas = structure.areas
+    rows = [
+        (m.name, m.start, m.end, m.group, structure.length(m), areas[m.group], " ".join(m.releases))
+        for m in structure.members
+    ]
+    return Table("members", "Members", columns, rows, in_report=40 if len(rows) <= 40 else 10)
+
+
+def assumptions(study: Study, failure: bool = True) -> list[str]:
+    """What the figures take for granted. With `failure`, the study's level is part of that."""
+    lines = []
+    if study.formulas is not None:
+        sets = listing((" and ".join(names) for names in study.formulas.cut_sets), joint="; or ")
+        lines.append(
+            f"The system fails when all of one of these sets fail: {sets}."
+            if sets
+            else "The system fails when any limit state is at or below zero."
+        )
+    if study.model is not None:
+        lines += [_failure(study.settings.level)] if failure else []
+        lines += _structure_assumptions(study.model.structure)
+    if study.variables:
+        pairs = study.data.get("correlations", [])
+        tied = listing(f"{' and '.join(pair['between'])} ({pair['rho']:g})" for pair in pairs)
+        lines += [
+            f"The variables are independent{f', but for {tied}' if tied else ''}.",
+            "An index is -Φ⁻¹ of a failure probability. It holds for the distributions given and "
+            "the period that they describe. An interval covers sampling error only, not errors "
+            "of the model, of workmanship or of use.",
+        ]
+    return lines
+
+
+def _failure(level: Level) -> str:
+    if level == "mechanism":
+        return "Failure is collapse: enough elements fail to form a mechanism."
+    if level == 0:
+        return "At level 0 the index is that of the weakest element. The system is less safe."
+    if level == 1:
+        return "Failure is that of any one element (level 1)."
+    return f"Failure is that of {level} elements in sequence, or of fewer that form a mechanism."
+
+
+def _structure_assumptions(structure: Structure) -> Iterator[str]:
+    yield (
+        "Displacements are small and loads static. Joints and supports do not fail. Sway "
+        "buckling, local and lateral-torsional buckling and fatigue are not modelled, and no "
+        "design code is checked."
+    )
+    for material in dict.fromkeys(group.material for group in structure.groups):
+        beams = any(g.kind == "beam" and g.material == material for g in structure.groups)
+        yield f"Material {material.name}: {'; '.join(_behaviour(material, beams))}."
+    if len(structure.cases) > 1:
+        cases = listing(map(str, structure.cases))
+        yield f"The load cases ({cases}) are alternatives: a failure in any of them counts."
+    if not any(isinstance(load, SelfWeight) for load in structure.loads):
+        yield "The members' own weight is not among the loads."
+    yield "The weight is that of the members alone, without joints."
+
+
+def _behaviour(material: Material, beams: bool) -> Iterator[str]:
+    if axial := material.axial:
+        yield f"axial strength {axial.strength}, {_ductility(axial.residual)}"
+        if axial.compression_residual is not None:
+            yield f"in compression {_ductility(axial.compression_residual)}"
+        if axial.compression != 1:
+            yield f"{axial.compression:.0%} as strong in compression"
+        yield f"member buckling is {'not ' * (axial.imperfection is None)}modelled"
+    else:
+        yield "axial force causes no failure"
+    if beams and material.bending:
+        bending = material.bending
+        yield f"hinge strength {bending.strength}, {_ductility(bending.residual)}"
+        kind = "no" if material.interaction == "none" else material.interaction
+        yield f"{kind} interaction of axial force and bending"
+
+
+def _ductility(residual: float) -> str:
+    return {0.0: "brittle", 1.0: "ductile"}.get(residual, f"keeping {residual:.0%} once failed")
+
+
+def counts(study: Study) -> dict[str, int]:
+    """The size of a study."""
+    sizes = {key: len(study.data.get(key, ())) for key in ("nodes", "members", "groups", "loads")}
+    return sizes | {key: len(study.data.get(key, ())) for key in ("variables", "limit_states")}
+
+
+def check_page(study: Study) -> Page:
+    """A model that has been read and drawn, but not solved."""
+    structure = study.model.structure if study.model else None
+    facts = [
+        Fact(key.replace("_", " ").capitalize(), f"{size:,}")
+        for key, size in counts(study).items()
+        if size
+    ]
+    if structure is not None:
+        facts.append(Fact("Weight", weight_text(study, structure.weight)))
+    cautions = f", with {count(len(study.warnings), 'warning')}" if study.warnings else ""
+    verdict = Verdict(
+        "caution" if study.warnings else "neutral",
+        f"The study is valid{cautions}",
+        "Nothing has been solved: this says nothing of how safe it is.",
+        facts,
+    )
+    parts = [structure_part(study, structure, named=True), model_part(study, structure)]
+    return Page("Model check", study.title, verdict, parts, assumptions(study), study.warnings)

@@ -1,0 +1,145 @@
+"""What a result has to say, apart from where it is shown: terminal, report, notebook or CSV."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+from studies.pages.text import printable, setting
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from studies.figures.canvas import Canvas
+
+Tone: TypeAlias = Literal["good", "caution", "bad", "neutral"]
+
+
+@dataclass(frozen=True)
+class Fact:
+    """One figure of the verdict."""
+
+    label: str
+    value: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The answer in a line, a sentence that qualifies it, and its few figures."""
+
+    tone: Tone
+    headline: str
+    detail: str
+    facts: Sequence[Fact] = ()
+
+
+@dataclass(frozen=True)
+class Column:
+    """`key` heads the column in pandas and CSV, and `heading`, if any, shows it to a reader."""
+
+    key: str
+    heading: str
+    show: Callable[[Any], str] = setting
+    numeric: bool = True
+
+    @property
+    def flush_right(self) -> bool:
+        return self.numeric and self.show is not setting
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of raw values, of which the terminal shows `in_terminal` and the report `in_report`.
+
+    Those are the first rows, or with `spread` evenly spaced ones from the first to the last.
+    """
+
+    name: str
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Any]]
+    caption: str = ""
+    in_terminal: int = 0
+    in_report: int = 60
+    spread: bool = False
+
+    def shown(self, most: int) -> tuple[list[Column], list[list[str]]]:
+        """Some rows as text, without the columns that are empty in all of them."""
+        rows = self.rows[:most]
+        if self.spread and len(self.rows) > most:
+            step = math.ceil(len(self.rows) / (most - 1))
+            rows = [self.rows[0], *self.rows[step - 1 : -1 : step], self.rows[-1]]
+        used = [
+            i
+            for i, column in enumerate(self.columns)
+            if column.heading and any(row[i] not in (None, "") for row in rows)
+        ]
+        cells = [[self.columns[i].show(row[i]) for i in used] for row in rows]
+        return [self.columns[i] for i in used], cells
+
+    def frame(self) -> DataFrame:
+        """The whole table for pandas."""
+        from pandas import DataFrame
+
+        return DataFrame(list(self.rows), columns=[column.key for column in self.columns])
+
+    def csv(self) -> bytes:
+        """The whole table, marked as UTF-8 so that a spreadsheet reads it as such."""
+        text = io.StringIO()
+        rows = [[column.key for column in self.columns], *self.rows]
+        csv.writer(text).writerows([_cell(value) for value in row] for row in rows)
+        return text.getvalue().encode("utf-8-sig")
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure, drawn only when it is asked for."""
+
+    name: str
+    title: str
+    caption: str
+    draw: Callable[[], Canvas]
+
+
+@dataclass(frozen=True)
+class Part:
+    """A section of the report."""
+
+    title: str
+    items: Sequence[Table | Chart | None]
+
+
+@dataclass(frozen=True)
+class Page:
+    """All that there is to show of one result."""
+
+    kind: str
+    title: str
+    verdict: Verdict
+    parts: Sequence[Part]
+    assumptions: Sequence[str]
+    warnings: Sequence[str]
+    notes: Sequence[str] = ()
+
+    @property
+    def tables(self) -> list[Table]:
+        return [i for part in self.parts for i in part.items if isinstance(i, Table) and i.rows]
+
+    @property
+    def charts(self) -> list[Chart]:
+        return [item for part in self.parts for item in part.items if isinstance(item, Chart)]
+
+
+def _cell(value: Any) -> Any:
+    """A CSV cell. An apostrophe keeps text from being taken for a formula."""
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    if isinstance(value, int | float):
+        return value
+    text = printable(setting(value))
+    return f"'{text}" if text.lstrip().startswith(tuple("=+-@＝＋－＠")) else text

@@ -1,0 +1,151 @@
+"""The page of a trade study."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+from studies.figures.sweep import MOST_PANELS, MOST_SERIES, areas_figure, trade_figure
+from studies.input.study import Study
+from studies.pages.estimate import index_interval
+from studies.pages.model import (
+    area_label,
+    assumptions,
+    model_part,
+    structure_part,
+    weight_label,
+    weight_text,
+)
+from studies.pages.page import Chart, Column, Fact, Page, Part, Table, Verdict
+from studies.pages.text import count, fine_index, index, number, probability, setting
+from studies.sweeps.plan import main_axis
+from studies.sweeps.points import SweepPoint, describe, series_along
+
+OUTCOMES = {
+    "converged": "converged",
+    "infeasible": "infeasible",
+    "not-converged": "not converged",
+    "error": "failed to run",
+}
+
+
+def _verdict(study: Study, points: Sequence[SweepPoint]) -> Verdict:
+    tally: Counter[str] = Counter(point.status for point in points)
+    done = tally["converged"]
+    facts = [
+        Fact(name.capitalize(), str(tally[key])) for key, name in OUTCOMES.items() if tally[key]
+    ]
+    if weights := [p.design.weight for p in points if p.design and p.status == "converged"]:
+        facts.append(Fact("Lightest", weight_text(study, min(weights))))
+        facts.append(Fact("Heaviest", weight_text(study, max(weights))))
+    if len(best := [point for point in points if point.least_cost]) == 1:
+        cost = number(best[0].expected_cost)
+        facts.append(Fact("Least expected cost", cost, describe(best[0].settings)))
+    detail = "Each converged point is a design that has passed its own check."
+    if done < len(points):
+        detail += " The others are not fit to build."
+    return Verdict(
+        "good" if done == len(points) else "caution" if done else "bad",
+        f"{done:,} of {count(len(points), 'point')} converged",
+        detail,
+        facts,
+    )
+
+
+def _tables(study: Study, points: Sequence[SweepPoint]) -> list[Table]:
+    keys = [Column("point", "Point", str), *(Column(key, key) for key in study.sweep)]
+    rows, reasons, areas = [], [], []
+    for n, point in enumerate(points, 1):
+        start, design = (n, *point.settings.values()), point.design
+        check = design.check if design else None
+        figures = (design.weight, design.beta) if design else (None, None)
+        checked = (*index_interval(check), check.pf) if check else (None, None, None)
+        costs = (point.expected_cost, point.least_cost)
+        rows.append((*start, point.status, *figures, *checked, *costs, point.message))
+        if point.status != "converged":
+            reasons.append((n, point.status, point.message))
+        for group, area in design.areas.items() if design else ():
+            areas.append((*start, point.status, group, area, design and design.sections.get(group)))
+    columns = [
+        Column("status", "Status"),
+        Column("weight", weight_label(study), number),
+        Column("beta", "Index", index),
+        Column("beta_lower", "95% from", fine_index),
+        Column("beta_upper", "to", fine_index),
+        Column("pf", "", probability),
+        Column("expected_cost", "Expected cost", number),
+        Column("least_cost", "Least" if study.costs else "", lambda least: "least" * least, False),
+        Column("message", ""),
+    ]
+    why = [keys[0], columns[0], Column("message", "Reason")]
+    sizes = [*keys, *(Column(key, key) for key in ("status", "group", "area", "section"))]
+    return [
+        Table("points", "Points", [*keys, *columns], rows, in_terminal=60, in_report=500),
+        Table("reasons", "Points without a converged design", why, reasons, in_terminal=20),
+        Table("areas", "Areas", sizes, areas, in_report=0),
+    ]
+
+
+def _charts(study: Study, points: Sequence[SweepPoint]) -> list[Chart]:
+    if not any(point.status == "converged" for point in points):
+        return []
+    axis = main_axis(study)
+    series = series_along(points, axis)
+
+    def limited(most: int) -> str:
+        return f" Only the first {most} of {len(series)} series are drawn." * (len(series) > most)
+
+    def weight(point: SweepPoint) -> float | None:
+        return point.design.weight if point.design else None
+
+    def cost(point: SweepPoint) -> float | None:
+        return point.expected_cost
+
+    charts = [
+        Chart(
+            "weight",
+            f"Weight against {axis}",
+            "Each mark is a converged design." + limited(MOST_SERIES),
+            lambda: trade_figure(series, axis, weight_label(study), weight),
+        ),
+        Chart(
+            "areas",
+            "How the areas shift",
+            "Of more than ten groups, the ten that change most are drawn." + limited(MOST_PANELS),
+            lambda: areas_figure(series, axis, area_label(study)),
+        ),
+    ]
+    if study.costs and any(point.least_cost for point in points):
+        caption = (
+            f"{number(study.costs.per_weight)} for each unit of weight, plus "
+            f"{number(study.costs.failure)} times the checked failure probability."
+        )
+        title = "Expected total cost"
+        charts.insert(
+            1, Chart("cost", title, caption, lambda: trade_figure(series, axis, title, cost))
+        )
+    return charts
+
+
+def sweep_page(study: Study, points: Sequence[SweepPoint], warnings: Sequence[str]) -> Page:
+    """The page of `sweep`."""
+    structure = study.model.structure if study.model else None
+    given = structure_part(study, structure)
+    parts = [
+        Part("The trade", _charts(study, points)),
+        Part("Every point", _tables(study, points)),
+        Part("The structure, with its starting sizes", given.items[:1]),
+        model_part(study, structure),
+    ]
+    swept = "; ".join(f"{key} over {setting(values)}" for key, values in study.sweep.items())
+    lines = [
+        f"Swept: {swept}. What follows is the study before those changes.",
+        *assumptions(study),
+    ]
+    notes = [
+        f"Least expected cost: {number(point.expected_cost)} at {describe(point.settings)}."
+        for point in points
+        if point.least_cost
+    ]
+    notes = notes[:10] if len(notes) > 1 else []
+    return Page("Sweep", study.title, _verdict(study, points), parts, lines, warnings, notes)

@@ -1,0 +1,232 @@
+"""What a run returns: the solver's record, with the study behind it and the ways to show it."""
+
+from __future__ import annotations
+
+import io
+import os
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+from optim.results import Design
+from reliability.lifetime import results as lives
+from reliability.results import Analysis, Estimate
+from studies.input.problems import StudyError
+from studies.input.study import Study
+from studies.pages.analysis import analysis_page
+from studies.pages.design import design_page
+from studies.pages.estimate import is_settled, simulation_page
+from studies.pages.lifetime import pulses_page, wear_page
+from studies.pages.model import check_page, counts
+from studies.pages.page import Page
+from studies.pages.sweep import sweep_page
+from studies.saving.codec import FORMAT, Json, design_data, dumps, fields_of, plain
+from studies.saving.folder import Folder
+from studies.sweeps.points import SweepPoint, point_data
+from studies.version import version
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+REPORT, RESULT, SIZED = "report.html", "result.json", "sized.toml"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """What every result can do. `warnings` has those of the study, then those of the run."""
+
+    command: ClassVar[str]
+    _record: ClassVar[type]
+
+    study: Study = field(repr=False)
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def ok(self) -> bool:
+        """False where the command exits with 3: nothing met the criteria, or it did not settle."""
+        return True
+
+    @cached_property
+    def tables(self) -> dict[str, DataFrame]:
+        """The tables, by the names of their CSV files."""
+        return {table.name: table.frame() for table in self._page().tables}
+
+    @cached_property
+    def figures(self) -> dict[str, Figure]:
+        """The figures, by the names of their files."""
+        return {chart.name: chart.draw() for chart in self._page().charts}
+
+    def to_json(self) -> str:
+        """The text that `--json` prints and result.json holds."""
+        head = {"format": FORMAT, "version": version(), "command": self.command}
+        head |= {"title": self.study.title, "seed": self.study.settings.seed, "ok": self.ok}
+        tail = {"warnings": list(self.warnings), "study": plain(self.study.data)}
+        return dumps(head | self._data() | tail)
+
+    def save(self, folder: str | os.PathLike[str]) -> list[Path]:
+        """Write what `--out` writes, and give the paths. No file of the user's is overwritten."""
+        from studies.pages.report import report_html
+
+        page = self._page()
+        files = {RESULT: f"{self.to_json()}\n".encode()} | self._more_files()
+        files |= {f"tables/{table.name}.csv": table.csv() for table in page.tables}
+        drawings = {}
+        for chart in page.charts:
+            figure = chart.draw()
+            drawings[chart.name] = files[f"figures/{chart.name}.svg"] = figure.render("svg")
+            files[f"figures/{chart.name}.png"] = figure.render("png")
+        files[REPORT] = report_html(page, drawings, version(), self.study.settings.seed).encode()
+        return Folder(Path(folder)).write(files)
+
+    def __str__(self) -> str:
+        from rich.console import Console
+
+        text = io.StringIO()
+        Console(file=text, width=100, color_system=None, force_jupyter=False).print(self)
+        return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
+
+    def __rich__(self) -> Any:
+        from studies.pages.terminal import summary
+
+        return summary(self._page())
+
+    def _repr_html_(self) -> str:
+        from studies.pages.report import notebook_html
+
+        page = self._page()
+        return notebook_html(page, {c.name: c.draw().render("svg") for c in page.charts[:1]})
+
+    @classmethod
+    def _of(cls, study: Study, record: Any) -> Self:
+        warnings = dict.fromkeys((*study.warnings, *getattr(record, "warnings", ())))
+        values = fields_of(record, cls._record, without=["warnings"])
+        return cls(study=study, warnings=tuple(warnings), **values)
+
+    def _data(self) -> Json:
+        data: Json = plain(fields_of(self, self._record))
+        return data
+
+    def _more_files(self) -> dict[str, bytes]:
+        return {}
+
+    def _page(self) -> Page:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckResult(Result):
+    """A study that has been validated, and can be drawn."""
+
+    command = "check"
+
+    def _data(self) -> Json:
+        model = self.study.model
+        return {"counts": counts(self.study), "weight": model and model.structure.weight}
+
+    def _page(self) -> Page:
+        return check_page(self.study)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnalysisResult(Result, Analysis):
+    """The result of `analyze`, with the fields of `Analysis`."""
+
+    command, _record = "analyze", Analysis
+
+    @property
+    def ok(self) -> bool:
+        return is_settled(self.check)
+
+    def _page(self) -> Page:
+        return analysis_page(self.study, self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulationResult(Result, Estimate):
+    """The result of `simulate`, with the fields of `Estimate`."""
+
+    command, _record = "simulate", Estimate
+
+    @property
+    def ok(self) -> bool:
+        return is_settled(self)
+
+    def _page(self) -> Page:
+        return simulation_page(self.study, self, self.warnings)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DesignResult(Result, Design):
+    """The result of `design`, with the fields of `Design`."""
+
+    command, _record = "design", Design
+
+    @property
+    def ok(self) -> bool:
+        return self.status == "converged"
+
+    @property
+    def sized(self) -> Study:
+        """The study with the design's sections."""
+        return self.study.sized(self.structure)
+
+    def _data(self) -> Json:
+        return design_data(self)
+
+    def _more_files(self) -> dict[str, bytes]:
+        status = self.status if self.ok else f"{self.status}. IT DOES NOT MEET ITS CRITERIA"
+        sized = self.sized
+        try:
+            text = sized.to_toml()
+        except StudyError:  # it holds a Python object, which no study file can
+            return {}
+        return {SIZED: f"# Sized by betaopt {version()}; status: {status}.\n{text}".encode()}
+
+    def _page(self) -> Page:
+        return design_page(self.study, self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PulseResult(Result, lives.PulseLifetime):
+    """The result of `lifetime` under pulse loads, with the fields of `PulseLifetime`."""
+
+    command, _record = "lifetime", lives.PulseLifetime
+
+    @property
+    def ok(self) -> bool:
+        return is_settled(self.check)
+
+    def _page(self) -> Page:
+        return pulses_page(self.study, self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class WearResult(Result, lives.DeteriorationResult):
+    """The result of `lifetime` under deterioration, with the fields of `DeteriorationResult`."""
+
+    command, _record = "lifetime", lives.DeteriorationResult
+
+    def _page(self) -> Page:
+        return wear_page(self.study, self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SweepResult(Result):
+    """The result of `sweep`. An infeasible point among converged ones is a finding, and is `ok`."""
+
+    command = "sweep"
+
+    points: tuple[SweepPoint, ...]
+
+    @property
+    def ok(self) -> bool:
+        statuses = {point.status for point in self.points}
+        return statuses - {"infeasible"} == {"converged"}
+
+    def _data(self) -> Json:
+        return {"points": [point_data(point) for point in self.points]}
+
+    def _page(self) -> Page:
+        return sweep_page(self.study, self.points, self.warnings)

@@ -1,0 +1,105 @@
+"""The commands as functions. Each takes a study, and imports only the solver that it needs."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from optim.results import Design, Round
+from reliability.modes.model import Model
+from studies.input.problems import StudyError
+from studies.input.study import Study
+from studies.results import (
+    AnalysisResult,
+    CheckResult,
+    DesignResult,
+    PulseResult,
+    SimulationResult,
+    SweepResult,
+    WearResult,
+)
+from studies.subjects import design_problem, subject
+from studies.sweeps.points import SweepPoint, sweep_warnings
+
+
+def check(study: Study) -> CheckResult:
+    """The model, to be drawn and tabulated without solving it."""
+    return CheckResult(study=study, warnings=study.warnings)
+
+
+def analyze(study: Study) -> AnalysisResult:
+    """The index, the modes and what drives the risk, for a structure or for formulas."""
+    found = subject(study)
+    if isinstance(found, Model):
+        from reliability.analysis import analyze as analyze_model
+
+        return AnalysisResult._of(study, analyze_model(found, study.settings))
+    from reliability.simulation.formulas import analyze_formulas
+
+    return AnalysisResult._of(study, analyze_formulas(found, study.settings))
+
+
+def design(
+    study: Study, *, near: Design | None = None, progress: Callable[[Round], None] | None = None
+) -> DesignResult:
+    """The lightest sections that meet the study's criteria. Look at `status` before using them.
+
+    `near` is a design of a similar study to start from. `progress` is called with each round.
+    """
+    model, criteria = design_problem(study)
+    from optim.design import design as design_model
+
+    found = design_model(model, criteria, study.settings, near=near, progress=progress)
+    return DesignResult._of(study, found)
+
+
+def simulate(study: Study, *, progress: Callable[[float], None] | None = None) -> SimulationResult:
+    """The failure probability by simulation. `progress` is told the share that is done."""
+    from reliability.simulation.driver import simulate as sample
+
+    estimate = sample(subject(study), study.simulation, study.settings, progress)
+    return SimulationResult._of(study, estimate)
+
+
+def lifetime(
+    study: Study, *, progress: Callable[[float], None] | None = None
+) -> PulseResult | WearResult:
+    """Reliability over a life: under pulse loads for `[lifetime]`, or under `[deterioration]`."""
+    if study.years is not None and study.deterioration is not None:
+        raise StudyError("The study has both [lifetime] and [deterioration]; keep one of them.")
+    if study.deterioration is not None:
+        from reliability.lifetime.deterioration import deteriorate
+
+        holder = study.model or study.formulas or study.variables
+        return WearResult._of(study, deteriorate(holder, study.deterioration, study.settings))
+    if study.years is None:
+        raise StudyError(
+            "The study has no lifetime model. Give `years` under [lifetime] and `pulses` to the "
+            "loads, or add [deterioration]. The examples portal-pulses and deterioration show both."
+        )
+    from reliability.lifetime.pulses import pulse_lifetime
+
+    life = pulse_lifetime(subject(study), study.years, study.settings, progress)
+    return PulseResult._of(study, life)
+
+
+def sweep(
+    study: Study,
+    *,
+    resume: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+    progress: Callable[[SweepPoint, bool], None] | None = None,
+) -> SweepResult:
+    """A design for every combination in the study's `[sweep]`.
+
+    Each finished point is kept in the folder `resume`, and taken from there by a later run. Points
+    run in `workers` processes, by default one for each core, or on the Dask scheduler at
+    `cluster`. `progress` is called with each point, and whether it was taken from the folder.
+    """
+    from studies.sweeps.runner import run_points
+
+    points = run_points(study, None if resume is None else Path(resume), workers, cluster, progress)
+    warnings = (*study.warnings, *sweep_warnings(study, points))
+    return SweepResult(study=study, points=tuple(points), warnings=warnings)

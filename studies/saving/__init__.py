@@ -1,0 +1,1 @@
+"""Results on disk: strict JSON, and a folder in which only our own files are replaced."""

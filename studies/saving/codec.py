@@ -1,0 +1,113 @@
+"""Records as strict JSON, and back.
+
+JSON has no infinity, yet an element that cannot fail has an infinite index. Such a number is
+written as null, and its place is listed under `unbounded`, so that reading restores it.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import fields, is_dataclass
+from functools import cache
+from typing import Any, TypeAlias, TypeVar
+
+from pydantic import TypeAdapter
+
+from optim.results import Design
+from reliability.structure.model import Section, Structure
+
+FORMAT = 1
+"""The number of the saved format. It changes only if an old reader would misread a new file."""
+
+Json: TypeAlias = dict[str, Any]
+T = TypeVar("T")
+
+
+def plain(value: Any) -> Any:
+    """`value` in dicts, lists, text and numbers. A Python object is only described."""
+    if hasattr(value, "tolist"):
+        return plain(value.tolist())
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if hasattr(value, "ppf"):
+        quantiles = value.ppf([1e-9, 1e-6, 1e-3, *(i / 20 for i in range(1, 20)), 0.999, 1 - 1e-6])
+        return {"python": "distribution", "quantiles": plain(quantiles)}
+    if is_dataclass(value):
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return {"python": getattr(value, "__qualname__", type(value).__qualname__)}
+
+
+def fields_of(record: Any, kind: type, without: Collection[str] = ()) -> Json:
+    """The values that `record` has for the fields of the dataclass `kind`."""
+    return {f.name: getattr(record, f.name) for f in fields(kind) if f.name not in without}
+
+
+def restore(kind: type[T], data: Mapping[str, Any]) -> T:
+    """The dataclass `kind` from plain data, of which it takes only its own keys."""
+    return _adapter(kind).validate_python(data)  # type: ignore[arg-type]
+
+
+@cache
+def _adapter(kind: type) -> TypeAdapter[Any]:
+    return TypeAdapter(kind)
+
+
+def design_data(design: Design) -> Json:
+    """A design as plain data. It keeps the sections; the study has the rest of the structure."""
+    data = plain(fields_of(design, Design, without=("structure", "memory")))
+    data["modes"] = data["analysis"].pop("modes") if design.analysis else []
+    data["section_properties"] = {
+        group.name: {key: value for key, value in plain(group.section).items() if value is not None}
+        for group in design.structure.groups
+    }
+    return data
+
+
+def restore_design(data: Mapping[str, Any], structure: Structure) -> Design:
+    """The inverse of `design_data`, given the structure of the design's study."""
+    sections = {name: restore(Section, s) for name, s in data["section_properties"].items()}
+    analysis = data["analysis"] and {**data["analysis"], "modes": data["modes"]}
+    whole = {**data, "analysis": analysis, "structure": structure.with_sections(sections)}
+    return restore(Design, whole)
+
+
+def dumps(data: Json, indent: int | None = 2) -> str:
+    """Plain data as strict JSON in ASCII."""
+    unbounded: dict[str, list[list[str | int]]] = {}
+
+    def finite(value: Any, path: tuple[str | int, ...]) -> Any:
+        if isinstance(value, dict):
+            return {key: finite(item, (*path, key)) for key, item in value.items()}
+        if isinstance(value, list):
+            return [finite(item, (*path, i)) for i, item in enumerate(value)]
+        if isinstance(value, float) and not math.isfinite(value):
+            side = "undefined" if math.isnan(value) else "above" if value > 0 else "below"
+            unbounded.setdefault(side, []).append(list(path))
+            return None
+        return value
+
+    strict = finite(data, ())
+    if unbounded:
+        strict["unbounded"] = unbounded
+    return json.dumps(strict, indent=indent, allow_nan=False)
+
+
+def loads(text: str | bytes) -> Json:
+    """The inverse of `dumps`."""
+    data = json.loads(text)
+    if not isinstance(data, dict):
+        raise ValueError("it is not a JSON object")
+    numbers = {"above": math.inf, "below": -math.inf, "undefined": math.nan}
+    for side, paths in data.pop("unbounded", {}).items():
+        for *route, last in paths:
+            place = data
+            for step in route:
+                place = place[step]
+            place[last] = numbers[side]
+    return data

@@ -1,0 +1,160 @@
+"""Where the points run: in this process, in worker processes, or on a Dask cluster."""
+
+from __future__ import annotations
+
+import logging
+import os
+import signal
+import threading
+import time
+from concurrent.futures import BrokenExecutor, CancelledError, Future
+from typing import Any, TypeAlias
+
+from studies.input.problems import StudyError
+from studies.sweeps.job import Failure, Job, solve
+from studies.version import version
+
+Pending: TypeAlias = "Future[str | Failure]"
+
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+CONNECT_SECONDS = 10
+
+
+class WorkerDied(Exception):
+    """The process that ran a point is gone; another may try."""
+
+
+class Pool:
+    """Runs each point in this process, as it is submitted. `capacity` may be in flight at once."""
+
+    capacity = 1
+
+    def submit(self, job: Job) -> Pending:
+        """Start a point."""
+        future: Pending = Future()
+        future.set_result(solve(job, version()))
+        return future
+
+    def collect(self, future: Pending) -> str | Failure:
+        """The outcome of a point that has ended."""
+        return future.result()
+
+    def close(self) -> None:
+        """Stop whatever still runs."""
+
+
+class Processes(Pool):
+    """Each worker has an executor of its own, so that its death costs one point, not all."""
+
+    def __init__(self, workers: int) -> None:
+        self.capacity = workers
+        self._idle: list[Any] = []
+        self._busy: dict[Pending, Any] = {}
+
+    def submit(self, job: Job) -> Pending:
+        from loky import ProcessPoolExecutor
+
+        if self._idle:
+            worker = self._idle.pop()
+        else:
+            worker = ProcessPoolExecutor(
+                1, initializer=_follow_parent, initargs=(os.getpid(),), env=ONE_THREAD
+            )
+        try:
+            future: Pending = worker.submit(solve, job, version())
+        except BrokenExecutor as error:  # it died while idle
+            future = Future()
+            future.set_exception(error)
+        self._busy[future] = worker
+        return future
+
+    def collect(self, future: Pending) -> str | Failure:
+        worker = self._busy.pop(future)
+        if isinstance(future.exception(), BrokenExecutor):
+            worker.shutdown(wait=False)
+            raise WorkerDied
+        self._idle.append(worker)
+        return _outcome(future)
+
+    def close(self) -> None:
+        for worker in [*self._idle, *self._busy.values()]:
+            worker.shutdown(kill_workers=True)
+
+
+class Cluster(Pool):
+    """A Dask scheduler, which itself hands the point of a dead worker to another."""
+
+    capacity = 1000
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise StudyError(
+                'A cluster needs Dask. Install betaopt with that extra: pip install ".[cluster]"'
+            ) from None
+        self._address = address
+        try:
+            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, RuntimeError, TypeError) as error:
+            raise StudyError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
+        self._executor = self._client.get_executor(pure=False)
+        if not self._client.nthreads():
+            logging.getLogger("betaopt").warning("The cluster has no workers yet; waiting for one.")
+
+    def submit(self, job: Job) -> Pending:
+        if self._client.status != "running":
+            raise self._lost()
+        future: Pending = self._executor.submit(_solve_on_one_thread, job, version())
+        return future
+
+    def collect(self, future: Pending) -> str | Failure:
+        if future.cancelled() or isinstance(future.exception(), CancelledError):
+            raise self._lost()
+        return _outcome(future)
+
+    def close(self) -> None:
+        self._client.close()
+
+    def _lost(self) -> ConnectionError:
+        return ConnectionError(f"Lost the Dask scheduler at {self._address}.")
+
+
+def open_pool(workers: int | None, cluster: str | None, points: int) -> Pool:
+    """The cluster if there is one; else as many workers as asked for, or as there are cores."""
+    from loky import cpu_count
+
+    if workers is not None and (workers < 1 or cluster is not None):
+        raise StudyError("workers must be 1 or more, and cannot be set for a cluster")
+    if cluster is not None:
+        return Cluster(cluster)
+    workers = min(workers or cpu_count(), points)
+    return Processes(workers) if workers > 1 else Pool()
+
+
+def _outcome(future: Pending) -> str | Failure:
+    error = future.exception()
+    return Failure(f"{type(error).__name__}: {error}") if error else future.result()
+
+
+def _solve_on_one_thread(job: Job, expected_version: str) -> str | Failure:
+    """The limit stays, since a worker's threads would otherwise lift it for one another."""
+    from threadpoolctl import threadpool_limits
+
+    threadpool_limits(1, "blas")
+    return solve(job, expected_version)
+
+
+def _follow_parent(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end if it is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()

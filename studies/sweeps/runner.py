@@ -1,0 +1,112 @@
+"""Run the points of a sweep, each as soon as its parent has ended."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, wait
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+from reliability.errors import ModelError
+from studies.input.problems import StudyError
+from studies.input.study import Study
+from studies.subjects import design_problem
+from studies.sweeps.job import Failure, Job, Start
+from studies.sweeps.plan import Plan, plan
+from studies.sweeps.points import SweepPoint, with_costs
+from studies.sweeps.pools import Pending, Pool, WorkerDied, open_pool
+
+DIED = "The worker process died twice on this point. It may have run out of memory."
+
+
+def run_points(
+    study: Study,
+    folder: Path | None,
+    workers: int | None,
+    cluster: str | None,
+    progress: Callable[[SweepPoint, bool], None] | None,
+) -> list[SweepPoint]:
+    """All points in the order of the plan. Each is saved in `folder`, or taken from there."""
+    if not study.sweep:
+        raise StudyError(
+            "The study has no [sweep]. List the values to try, as in\n"
+            '[sweep]\n"design.target_beta" = [3.0, 3.5, 4.0]'
+        )
+    if study.model is None or not any(key.startswith("design") for key in study.sweep):
+        design_problem(study)
+    tree = plan(study)
+    points = {}
+    with closing(open_pool(workers, cluster, len(tree.settings))) as pool:
+        for number, point, reused in _Walk(study, tree, folder, pool):
+            points[number] = point
+            if progress:
+                progress(point, reused)
+    return with_costs(study, [points[number] for number in sorted(points)])
+
+
+class _Walk:
+    """Yields each point as it ends, with its number and whether an earlier run had saved it."""
+
+    def __init__(self, study: Study, tree: Plan, folder: Path | None, pool: Pool) -> None:
+        self.study, self.tree, self.folder, self.pool = study, tree, folder, pool
+        self.children, self.sizes = tree.children(), tree.sizes()
+        self.ready: list[tuple[int, int, Start | None]] = []
+        self.running: dict[Pending, tuple[int, Job]] = {}
+        self.retried: set[int] = set()
+
+    def __iter__(self) -> Iterator[tuple[int, SweepPoint, bool]]:
+        self._release(None, None)
+        while self.ready or self.running:
+            if self.ready and len(self.running) < self.pool.capacity:
+                _, number, start = heapq.heappop(self.ready)
+                yield from self._begin(number, start)
+            else:
+                wait(self.running, timeout=1, return_when=FIRST_COMPLETED)
+            for future in [future for future in self.running if future.done()]:
+                yield from self._collect(future)
+
+    def _begin(self, number: int, start: Start | None) -> Iterator[tuple[int, SweepPoint, bool]]:
+        try:
+            job = Job(self.study.vary(self.tree.settings[number]), start)
+        except (StudyError, ModelError) as error:
+            yield number, self._fail(number, start, str(error)), False
+            return
+        if saved := self.folder and job.recall(self.folder):
+            yield number, self._finish(number, job, saved), True
+        else:
+            self.running[self.pool.submit(job)] = number, job
+
+    def _collect(self, future: Pending) -> Iterator[tuple[int, SweepPoint, bool]]:
+        number, job = self.running.pop(future)
+        try:
+            outcome = self.pool.collect(future)
+        except WorkerDied:
+            if number not in self.retried:
+                self.retried.add(number)
+                self.running[self.pool.submit(job)] = number, job
+                return
+            outcome = Failure(DIED)
+        if isinstance(outcome, Failure):
+            yield number, self._fail(number, job.start, outcome.reason), False
+        else:
+            if self.folder:
+                job.keep(self.folder, outcome)
+            yield number, self._finish(number, job, outcome), False
+
+    def _finish(self, number: int, job: Job, saved: str) -> SweepPoint:
+        design = job.read(saved)
+        converged = design.status == "converged"
+        self._release(number, Start(job.key, job.structure, saved) if converged else job.start)
+        design = replace(design, warnings=(*job.study.warnings, *design.warnings))
+        return SweepPoint(self.tree.settings[number], design.status, design.message, design)
+
+    def _fail(self, number: int, start: Start | None, reason: str) -> SweepPoint:
+        self._release(number, start)
+        return SweepPoint(self.tree.settings[number], "error", reason)
+
+    def _release(self, parent: int | None, start: Start | None) -> None:
+        """Let a point's children begin, those with most points waiting on them first."""
+        for child in self.children.get(parent, ()):
+            heapq.heappush(self.ready, (-self.sizes[child], child, start))
