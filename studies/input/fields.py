@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema
 
+from reliability.simulation.options import MIN_EVALUATIONS
 from studies.input import limits
 from studies.input.problems import shown, suggestion
 
@@ -139,6 +140,9 @@ Width = Annotated[float, Field(ge=0), BeforeValidator(_unbounded)]
 Years = Annotated[float, Field(gt=0, le=limits.YEARS), BeforeValidator(_number)]
 Seed = Annotated[int, Field(ge=0), BeforeValidator(_whole)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(_whole)]
+Starts = Annotated[int, Field(ge=1, le=limits.STARTS), BeforeValidator(_whole)]
+Events = Annotated[int, Field(ge=1, le=limits.EVENTS), BeforeValidator(_whole)]
+Evaluations = Annotated[int, Field(ge=MIN_EVALUATIONS), BeforeValidator(_whole)]
 Flag = Annotated[bool, Field(strict=True)]
 Vector = Annotated[list[Number], Field(min_length=2, max_length=3)]
 Quantity = Annotated[

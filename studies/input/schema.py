@@ -8,10 +8,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, PlainValidator, WithJsonSchema
 
-from reliability.simulation.options import METHODS, MIN_EVALUATIONS
+from reliability.simulation.options import METHODS
 from studies.input import limits
 from studies.input.fields import (
     Count,
+    Evaluations,
+    Events,
     Flag,
     Fraction,
     Index,
@@ -26,6 +28,7 @@ from studies.input.fields import (
     Seed,
     Share,
     Spec,
+    Starts,
     Vector,
     Width,
     Years,
@@ -239,7 +242,7 @@ class DesignSpec(Spec):
     target_beta: Index | None = described("The system's index.")
     element_beta: Index | None = described("Every element's index, in the intact structure.")
     safety_factor: Positive | None = described("Capacity over load effect, at the means.")
-    starts: Annotated[Count, Field(le=100)] | None = described("How many starting designs.")
+    starts: Starts | None = described("How many starting designs.")
     compare: Flag | None = described("Also size each element to the target, for comparison.")
     max_rounds: Count | None = None
 
@@ -258,7 +261,7 @@ class SimulationSpec(Spec):
 
     method: Annotated[str, keyword(*METHODS)] | None = None
     cov: Fraction | None = described("The coefficient of variation at which it stops.")
-    max_evaluations: Annotated[Count, Field(ge=MIN_EVALUATIONS)] | None = None
+    max_evaluations: Evaluations | None = None
     variable: Name | None = described("The one that the conditional methods integrate out.")
 
 
@@ -281,9 +284,9 @@ class DeteriorationSpec(Spec):
 
     resistance: Name = described('A variable, or "structure".', ...)
     load: Name
-    events: Annotated[Count, Field(le=limits.EVENTS)] = described("Future loads.", ...)
+    events: Events = described("Future loads.", ...)
     law: Annotated[LawSpec, BeforeValidator(lambda v: {"kind": v} if callable(v) else v)]
-    survived: Annotated[list[Number], BeforeValidator(as_list)] = described("Past loads.", [])
+    survived: Annotated[list[NonNegative], BeforeValidator(as_list)] = described("Past loads.", [])
 
 
 class CostsSpec(Spec):

@@ -127,6 +127,7 @@ def build_deterioration(parsed: Parsed, problems: list[Problem]) -> Deterioratio
         problems.append(Problem(key, "the study has no structure; name a variable"))
     if spec.resistance == spec.load:
         problems.append(Problem(key, "is also the load; name another variable"))
+        return None
     problems += parsed.missing(("deterioration", "load"), "variables", spec.load)
     try:
         law = _law(spec.law)

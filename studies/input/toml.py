@@ -54,7 +54,9 @@ def _explained(message: str, text: str) -> str:
         return f"is not valid TOML: {message}"
     line, cause = text.split("\n")[int(place[1]) - 1].strip()[:1000], message[: place.start()]
     advice = next((tip for pattern, tip in _ADVICE.items() if re.search(pattern, line)), None)
-    if re.search("overwrite|twice|Duplicate", cause):
+    if re.match(r"[\w-]+\.[\w.-]+\s*=", line):
+        advice = "put a name that holds a dot in quotes"
+    elif re.search("overwrite|twice|Duplicate", cause):
         advice = "a key or name is given twice; remove one"
     return f"line {place[1]} is not valid TOML ({cause}): {shown(line)}" + f"; {advice}" * bool(
         advice

@@ -143,7 +143,7 @@ def oversized(data: Mapping[str, Any]) -> list[Problem]:
 
 def parse(data: Mapping[str, Any], broken: Collection[Key] = ()) -> Parsed:
     """Validate a study, setting aside each entry that is at fault or is already `broken`."""
-    problems = []
+    problems: list[Problem] = []
     places = set(broken)
     try:
         return Parsed(StudySpec.model_validate(_without(data, places)), [], places)

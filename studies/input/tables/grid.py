@@ -75,6 +75,8 @@ def text_grid(text: str, score: Callable[[Sequence[Any]], int]) -> Grid:
     number, _ = rows.pop()
     if number <= text.count("\n") + 1:
         raise ValueError(f"row {number} has a quote that is never closed; close or remove it")
+    if delimiter == " ":  # Here a line that begins with # is the header or a comment.
+        rows = [(n, c[c[0] == "#" :]) for n, c in rows if c[0] != "#" or score(c[1:]) > 1]
     for number, cells in rows:
         if any("\n" in cell and cell.count(delimiter) >= len(cells) - 1 > 0 for cell in cells):
             raise ValueError(f"row {number} has a quote that takes in the next rows; remove it")
