@@ -80,6 +80,9 @@ def _settings() -> dict[Any, Any]:
         "lines.linewidth": 1.4,
         "lines.markersize": 4,
         "legend.frameon": False,
+        "legend.columnspacing": 1.4,
+        "legend.handlelength": 1.8,
+        "legend.handletextpad": 0.5,
         "svg.fonttype": "none",
         "svg.hashsalt": "betaopt",
     }

@@ -124,6 +124,7 @@ def _target(line: Callable[..., Line2D], target: float) -> Line2D:
 def _largest(parts: Mapping[str, float], rest: str) -> Sequence[tuple[str, float]]:
     """The largest parts of a whole, and what is left of it."""
     bars = sorted(parts.items(), key=lambda item: -item[1])[:MOST_BARS]
+    bars = [bar for bar in bars if bar[1] >= 5e-4]
     left = 1 - sum(value for _, value in bars)
     return [*bars, (rest, left)] if left > 5e-4 else bars
 

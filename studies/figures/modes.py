@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,7 +25,7 @@ from studies.figures.style import (
     styled,
 )
 from studies.figures.symbols import draw_supports, near_end
-from studies.figures.views import View, aspect, fit, main_basis
+from studies.figures.views import SLENDER, View, aspect, fit, main_basis
 from studies.pages.text import index, percent
 
 if TYPE_CHECKING:
@@ -37,22 +37,22 @@ COLOURS = {"fails in tension": RED, "fails in compression": BLUE, "fails in tors
 
 
 @styled
-def modes_figure(structure: Structure, modes: Sequence[FailureMode]) -> Canvas:
-    """One panel for each of the first few modes."""
+def modes_figure(structure: Structure, modes: Mapping[int, FailureMode]) -> Canvas:
+    """One panel for each mode, by its number; of a wide structure, three at most."""
     basis = main_basis(structure)
     tallness = aspect(structure, basis)
-    columns = min(len(modes), 1 if tallness < 0.3 else 2 if tallness < 1.6 else 4)
-    modes = modes[: 3 if columns == 1 else 4]
-    rows = math.ceil(len(modes) / columns)
+    columns = min(len(modes), 1 if tallness < 0.3 else 2 if tallness < SLENDER else 4)
+    panels = list(modes.items())[: 3 if columns == 1 else None]
+    rows = math.ceil(len(panels) / columns)
     cell = WIDTH / columns
-    drawn = min((cell - 2 * MARGIN) * tallness, 220 if tallness < 1.6 else 430)
+    drawn = min((cell - 2 * MARGIN) * tallness, 200 if tallness < SLENDER else 430)
     row = drawn + 2 * MARGIN + TITLE
     sheet = Sheet(rows * row + FOOT)
     shown: set[str] = set()
-    for i, mode in enumerate(modes):
+    for i, (number, mode) in enumerate(panels):
         left, bottom = i % columns * cell, FOOT + (rows - 1 - i // columns) * row
         middle = left + cell / 2
-        heading = f"Mode {i + 1}" + (f" ({label(mode.case, 14)})" if mode.case else "")
+        heading = f"Mode {number}" + (f", case {label(mode.case, 10)}" if mode.case else "")
         share = f", {percent(mode.share)} of the risk" if mode.share else ""
         sheet.write(heading, (middle, bottom + row - 10), weight="bold")
         sheet.write(f"index {index(mode.beta)}{share}", (middle, bottom + row - 21), 7.2)
@@ -99,7 +99,7 @@ def _panel(sheet: Sheet, view: View, mode: FailureMode) -> set[str]:
         shown.add(name)
     for text, where, colour in labels if len(labels) <= MOST_LABELS else ():
         if where.ndim == 2:
-            sheet.label_line(text, [where], colour, 6.5)
+            sheet.label_along(text, where, colour)
         else:
             sheet.label_point(text, where, colour, 6.5)
     return shown

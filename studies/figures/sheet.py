@@ -53,8 +53,6 @@ class Sheet:
         neck = tip - along * (2.5 + 3.2 * width)
         self.lines([[tail, neck]], colour, width, layer=5)
         self.axes.fill(*np.transpose([tip, neck + across, neck - across]), fc=colour, zorder=5)
-        for point in np.linspace(tail, tip, 5):
-            self.occupy(point, (2, 2))
 
     def occupy(self, centre: ArrayLike, half: ArrayLike) -> None:
         """Keep labels out of a box."""
@@ -62,30 +60,65 @@ class Sheet:
 
     def write(self, text: str, centre: ArrayLike, size: float = 8, **style: Any) -> None:
         """Text at a given place."""
-        x, y = np.asarray(centre)
-        self.axes.text(x, y, text, size=size, ha="center", va="center", zorder=8, **style)
+        self._text(text, centre, size, **style)
         self.occupy(centre, _half_size(text, size))
 
-    def label_point(self, text: str, point: Floats, colour: str = INK, size: float = 7) -> None:
+    def label_point(
+        self, text: str, point: Floats, colour: str = INK, size: float = 7, **style: Any
+    ) -> None:
         """Text beside a point, on its emptiest side. It is left out if there is no room."""
         half = _half_size(text, size)
         places = self._free(point + np.vstack([AROUND * (half + gap) for gap in (3, 7)]), half)
         if places:
-            self.write(text, min(places, key=lambda p: self._ink(p, half)), size, color=colour)
+            self.write(
+                text, min(places, key=lambda p: self._ink(p, half)), size, color=colour, **style
+            )
 
-    def label_line(self, text: str, lines: Sequence[Floats], colour: str, size: float = 7) -> None:
-        """Boxed text on the first of these lines that has room for it, or else beside the first."""
+    def label_line(
+        self, text: str, lines: Sequence[Floats], colour: str, size: float = 7, shape: str = "round"
+    ) -> None:
+        """Boxed text on one of these lines, where it covers least; or else beside the first."""
         half = _half_size(text, size) + 1
-        for start, end in lines:
-            if np.max(np.abs(end - start) / half) < 3:  # the label would hide the line
-                continue
-            if places := self._free([start + t * (end - start) for t in ALONG], half):
-                box = {"boxstyle": "round,pad=0.18", "fc": "white", "ec": colour, "lw": 0.5}
-                place = min(places, key=lambda p: self._crossings(p, half, start, end))
-                self.write(text, place, size, bbox=box)
-                self.occupy(place, half)
-                return
-        self.label_point(text, np.mean(lines[0], axis=0), size=size)
+        choices = [
+            (self._crossings(place, half, start, end), place)
+            for start, end in lines[:12]
+            if np.max(np.abs(end - start) / half) > 3  # or the label would hide the line
+            for place in self._free([start + t * (end - start) for t in ALONG], half)
+        ]
+        if choices:
+            _, place = min(choices, key=lambda choice: choice[0])
+            self.write(text, place, size, bbox=frame(shape, colour))
+            self.occupy(place, half)
+            return
+        self.label_point(text, np.mean(lines[0], axis=0), size=size, bbox=frame(shape, colour))
+
+    def label_along(self, text: str, line: Floats, colour: str = INK, size: float = 6.5) -> None:
+        """Text that runs beside a line, or if the line is too short for that, level near it."""
+        start, end = line if line[0, 0] <= line[1, 0] + 1e-6 else line[::-1]
+        length, width = float(np.linalg.norm(end - start)), text_width(text, size)
+        along, half = (end - start) / (length or 1.0), np.full(2, 0.42 * size)
+        side = np.array([-along[1], along[0]]) * (0.5 * size + 2.5)
+        letters = np.linspace(-0.5, 0.5, len(text) + 1)[:, None] * (width - size) * along
+        places = [
+            place
+            for t in (0.5, 0.28, 0.72, 0.38, 0.62)
+            for place in (start + t * (end - start) + side, start + t * (end - start) - side)
+            if width < 2.1 * length * min(t, 1 - t)
+            and len(self._free(place + letters, half)) == len(letters)
+        ]
+        if not places:
+            self.label_point(text, (start + end) / 2, colour, size)
+            return
+        place = min(places, key=lambda p: sum(self._ink(spot, half - 1) for spot in p + letters))
+        angle = float(np.degrees(np.arctan2(along[1], along[0])))
+        self._text(text, place, size, color=colour, rotation=angle, rotation_mode="anchor")
+        for spot in place + letters:
+            self.occupy(spot, half)
+
+    def _text(self, text: str, centre: ArrayLike, size: float, **style: Any) -> None:
+        x, y = np.asarray(centre)
+        style.setdefault("bbox", {"pad": 0.3, "fc": "white", "ec": "none", "alpha": 0.75})
+        self.axes.text(x, y, text, size=size, ha="center", va="center", zorder=8, **style)
 
     def _free(self, places: Iterable[Floats], half: Floats) -> list[Floats]:
         centres, halves = self._taken[:, :2], self._taken[:, 2:]
@@ -108,6 +141,11 @@ class Sheet:
 
 def _half_size(text: str, size: float) -> Floats:
     return np.array([text_width(text, size) + 2, 1.25 * size * (text.count("\n") + 1)]) / 2
+
+
+def frame(shape: str, colour: str) -> dict[str, Any]:
+    """A white box or circle behind a label."""
+    return {"boxstyle": f"{shape},pad=0.18", "fc": "white", "ec": colour, "lw": 0.5}
 
 
 def key(text: str, colour: str, **style: Any) -> Any:

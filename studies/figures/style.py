@@ -61,8 +61,10 @@ def text_width(text: str, size: float) -> float:
 
 def legend_columns(labels: Sequence[str]) -> int:
     """How many columns of these labels fit across a figure."""
-    widest = max((text_width(text, 8) for text in labels), default=0)
-    return max(1, min(len(labels), int(WIDTH // (widest + 42))))
+    widths = [text_width(text, 8) + 30 for text in labels]
+    if sum(widths) <= WIDTH:
+        return max(1, len(labels))
+    return max(1, int(WIDTH // max(widths)))
 
 
 def add_legend(figure: Canvas, handles: Sequence[Any], place: str = "outside lower center") -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,6 +14,7 @@ from studies.figures.sheet import Sheet, key
 from studies.figures.style import FAINT, INK, MUTED, PALETTE, label
 from studies.figures.views import View
 
+MOST_LOADS = 120
 LOAD_COLOURS = (*PALETTE[1:], INK)
 SUPPORTS = {
     "fixed support": ("s", INK),
@@ -93,7 +95,7 @@ def draw_loads(sheet: Sheet, view: View, means: Mapping[str, float], length: flo
         queued[where] = queued.get(where, -1) + 1
         return min(queued[where], 2)
 
-    for load in view.structure.loads:
+    for load in _drawn_loads(view.structure):
         colour = colours.get(_name(load), LOAD_COLOURS[0])
         sign = -1 if means.get(load.variable or "", 1.0) < 0 else 1
         if isinstance(load, NodalLoad):
@@ -114,6 +116,22 @@ def draw_loads(sheet: Sheet, view: View, means: Mapping[str, float], length: flo
             arrows = int(np.linalg.norm(ends[1] - ends[0]) // 14) + 2
             for tip in np.linspace(ends[0], ends[1], arrows):
                 sheet.arrow(tip - step, tip, colour, 0.5)
+
+
+def too_many_loads(structure: Structure) -> bool:
+    """Whether arrows for all loads would bury a structure in space."""
+    return structure.dimension == 3 and len(structure.loads) > MOST_LOADS
+
+
+def _drawn_loads(structure: Structure) -> list[Load]:
+    """All loads, or of too many an even choice from each variable and case."""
+    if not too_many_loads(structure):
+        return list(structure.loads)
+    kinds: dict[str, list[Load]] = {}
+    for load in structure.loads:
+        kinds.setdefault(_name(load), []).append(load)
+    each = max(1, MOST_LOADS // (2 * len(kinds)))
+    return [load for loads in kinds.values() for load in loads[:: math.ceil(len(loads) / each)]]
 
 
 def draw_axes(sheet: Sheet, view: View, corner: Floats) -> None:

@@ -15,6 +15,9 @@ from reliability.structure.model import Structure
 Box: TypeAlias = tuple[float, float, float, float]
 """Left, bottom, width and height, in points."""
 
+SLENDER = 2.1
+"""Height over width, above which views stand side by side."""
+
 ORTHOGONAL = {
     "Elevation x–z": np.array([[1.0, 0, 0], [0, 0, 1]]),
     "Elevation y–z": np.array([[0.0, 1, 0], [0, 0, 1]]),
@@ -74,11 +77,11 @@ def aspect(structure: Structure, basis: Floats) -> float:
     return float(np.clip(height / max(width, 1e-9 * height, 1e-300), 0.02, 50))
 
 
-def fit(structure: Structure, basis: Floats, box: Box) -> View:
-    """The largest view that fits in the middle of the box."""
+def fit(structure: Structure, basis: Floats, box: Box, scale: float | None = None) -> View:
+    """The view in the middle of the box: at this scale, or else as large as fits."""
     flat = _points(structure) @ basis.T
     corner, room, size = np.array(box[:2]), np.array(box[2:]), np.ptp(flat, axis=0)
-    scale = 1 / (float(np.max(size / room)) or 1.0)
+    scale = scale or 1 / (float(np.max(size / room)) or 1.0)
     places = corner + room / 2 + scale * (flat - flat.min(axis=0) - size / 2)
     return View(structure, basis, scale, dict(zip(structure.nodes, places, strict=True)))
 

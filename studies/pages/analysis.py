@@ -26,7 +26,7 @@ ESTIMATES = {
 
 
 def modes_part(analysis: Analysis, structure: Structure | None) -> Part:
-    """The likeliest modes, drawn and listed."""
+    """The governing modes, drawn and listed."""
     columns = [
         Column("mode", "Mode", str),
         Column("beta", "Index", index),
@@ -40,24 +40,32 @@ def modes_part(analysis: Analysis, structure: Structure | None) -> Part:
         for i, mode in enumerate(analysis.modes, 1)
     ]
     caption = (
-        f"The search found {count(analysis.mode_count, 'mode')}. A mode's share is the part of the "
-        "failure probability in which it is the worst."
+        f"The search found {count(analysis.mode_count, 'mode')}, numbered here from the likeliest. "
+        "A mode's share is the part of the failure probability in which it is the worst."
     )
     if structure is not None:
         caption += " (+) is tension or a positive moment; an arrow reads “and then”."
-    table = Table("modes", "Likeliest modes", columns, rows, caption, in_terminal=5, in_report=12)
-    if structure is None or not analysis.modes:
-        return Part("How it fails", [table])
-    caption = "Numbers give the order of failure. " * any(
-        m.kind == "sequence" for m in analysis.modes[:4]
-    )
-    caption += "A mechanism's motion is not to scale. " * any(m.motion for m in analysis.modes[:4])
-    chart = Chart(
+    modes = analysis.modes
+    governing = sorted(range(len(modes)), key=lambda i: (i > 0, -modes[i].share))
+    table = Table(
         "modes",
         "Governing modes",
-        caption + "The table names the elements.",
-        lambda: modes_figure(structure, analysis.modes),
+        columns,
+        rows,
+        caption,
+        in_terminal=5,
+        in_report=10,
+        choose=lambda most: governing[:most],
     )
+    if structure is None or not modes:
+        return Part("How it fails", [table])
+    drawn = {i + 1: modes[i] for i in governing[:4]}
+    caption = "The likeliest mode, and those with the largest shares of the risk."
+    if any(mode.kind == "sequence" for mode in drawn.values()):
+        caption += " Numbers give the order of failure."
+    if any(mode.motion for mode in drawn.values()):
+        caption += " The motion is not to scale."
+    chart = Chart("modes", "On the structure", caption, lambda: modes_figure(structure, drawn))
     return Part("How it fails", [chart, table])
 
 
@@ -168,10 +176,13 @@ def analysis_page(study: Study, analysis: Analysis) -> Page:
             ],
         )
     lower, upper = map(probability, analysis.bounds)
-    facts = [*verdict.facts, Fact("Bounds on it", f"{lower} to {upper}", analysis.bounds_method)]
+    facts = [*verdict.facts, Fact("Its bounds", f"{lower} to {upper}")]
     if structure is not None:
         facts.append(Fact("Weight", weight_text(study, structure.weight)))
-    notes = list(analysis.check.notes if analysis.check else ())
+    notes = [
+        *(analysis.check.notes if analysis.check else ()),
+        f"Bounds: {analysis.bounds_method}.",
+    ]
     if (c := study.criteria) and (c.element_beta or c.safety_factor or c.deflection_limits):
         notes.append("An analysis does not check element_beta, safety_factor or deflection limits.")
     parts = [

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
+from functools import partial
 
 from reliability.lifetime.laws import ErfLaw, ExponentialLaw
 from reliability.lifetime.results import DeteriorationResult, PulseLifetime
@@ -17,6 +19,12 @@ from studies.pages.text import count, index, listing, number, percent, probabili
 def _reliability(value: float) -> str:
     """With enough decimals to tell it from 1."""
     return next((t for d in (4, 6, 8, 10) if not (t := f"{value:.{d}f}").startswith("1")), "1")
+
+
+def _evenly(rows: int, most: int) -> set[int]:
+    """The first and last positions, and evenly spaced ones between."""
+    step = math.ceil(rows / (most - 1))
+    return {0, *range(step - 1, rows, step), rows - 1}
 
 
 def pulses_page(study: Study, life: PulseLifetime) -> Page:
@@ -47,7 +55,7 @@ def pulses_page(study: Study, life: PulseLifetime) -> Page:
         ],
         list(zip(life.times, life.reliability, hazard, life.reliability_poisson, strict=True)),
         in_report=11,
-        spread=True,
+        choose=partial(_evenly, len(life.times)),
     )
     coincidences = Table(
         "coincidences",
@@ -96,7 +104,11 @@ def wear_page(study: Study, life: DeteriorationResult) -> Page:
         f"Index {index(life.beta)} over the next {loads}",
         "Each load that is survived wears the strength down.",
         [
-            Fact("Failure probability", probability(life.pf), f"numerical error {life.error:.0e}"),
+            Fact(
+                "Failure probability",
+                probability(life.pf),
+                f"numerical error {number(life.error, 1)}",
+            ),
             Fact("Reliability", _reliability(life.reliability[-1]), f"after {loads}"),
             Fact(
                 "Last hazard", probability(life.hazard[-1]), f"first {probability(life.hazard[0])}"
@@ -123,7 +135,7 @@ def wear_page(study: Study, life: DeteriorationResult) -> Page:
         "The last two columns are the reliabilities of the classical models.",
         in_terminal=10,
         in_report=20,
-        spread=True,
+        choose=partial(_evenly, len(life.hazard)),
     )
     residual = Table(
         "residual",

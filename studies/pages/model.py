@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from reliability.settings import Level
 from reliability.structure.model import Material, SelfWeight, Structure
 from studies.figures.structure import structure_figure
+from studies.figures.symbols import too_many_loads
 from studies.input.study import Study
 from studies.pages.page import Chart, Column, Fact, Page, Part, Table, Verdict
 from studies.pages.text import count, listing, number, with_unit
@@ -44,9 +45,10 @@ def structure_part(
     caption = (
         f"{count(len(structure.members), 'member')} in {count(len(structure.groups), 'group')}. "
         "A darker, thicker line is a larger area. "
-        + ("" if named else "Where there is room, one member of each group shows its size. ")
-        + "Arrows show the direction of each load, not its size."
+        "Arrows show the direction of each load, not its size."
     )
+    if too_many_loads(structure):
+        caption += f" Only some of the {len(structure.loads):,} loads are drawn."
     if any(isinstance(load, SelfWeight) for load in structure.loads):
         caption += " Self-weight acts too."
     chart = Chart(
@@ -98,7 +100,7 @@ def model_part(study: Study, structure: Structure | None) -> Part:
         tables.append(Table("limit_states", "Limit states", columns, rows))
     if structure is not None:
         tables += [_loads_table(study), _members_table(study, structure)]
-    return Part("The model", tables)
+    return Part("The model", tables, appendix=True)
 
 
 def _variables_table(study: Study) -> Table:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
@@ -56,7 +56,7 @@ class Column:
 class Table:
     """Rows of raw values, of which the terminal shows `in_terminal` and the report `in_report`.
 
-    Those are the first rows, or with `spread` evenly spaced ones from the first to the last.
+    Those are the first rows, unless `choose` gives the positions of the best so many to show.
     """
 
     name: str
@@ -66,14 +66,13 @@ class Table:
     caption: str = ""
     in_terminal: int = 0
     in_report: int = 60
-    spread: bool = False
+    choose: Callable[[int], Iterable[int]] = range
 
     def shown(self, most: int) -> tuple[list[Column], list[list[str]]]:
         """Some rows as text, without the columns that are empty in all of them."""
-        rows = self.rows[:most]
-        if self.spread and len(self.rows) > most:
-            step = math.ceil(len(self.rows) / (most - 1))
-            rows = [self.rows[0], *self.rows[step - 1 : -1 : step], self.rows[-1]]
+        rows = self.rows
+        if len(rows) > most:
+            rows = [rows[i] for i in sorted(self.choose(most))]
         used = [
             i
             for i, column in enumerate(self.columns)
@@ -108,10 +107,11 @@ class Chart:
 
 @dataclass(frozen=True)
 class Part:
-    """A section of the report."""
+    """A section of the report. An appendix follows the assumptions."""
 
     title: str
     items: Sequence[Table | Chart | None]
+    appendix: bool = False
 
 
 @dataclass(frozen=True)
@@ -125,6 +125,11 @@ class Page:
     assumptions: Sequence[str]
     warnings: Sequence[str]
     notes: Sequence[str] = ()
+
+    @property
+    def remarks(self) -> list[str]:
+        """The notes that are not among the warnings too."""
+        return [note for note in self.notes if note not in self.warnings]
 
     @property
     def tables(self) -> list[Table]:

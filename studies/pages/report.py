@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -15,7 +16,7 @@ from studies.pages.text import printable
 def report_html(page: Page, drawings: Mapping[str, bytes], version: str, seed: int) -> str:
     """The whole report. `drawings` has the SVG of each chart, by name."""
     parts = [
-        (part.title, items)
+        replace(part, items=items)
         for part in page.parts
         if (items := [item for item in part.items if _in_report(item)])
     ]

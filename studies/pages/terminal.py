@@ -38,7 +38,7 @@ def _blocks(page: Page) -> Iterator[RenderableType]:
     for fact in page.verdict.facts:
         facts.add_row(text(fact.label), text(fact.value, "bold"), text(fact.note, "dim"))
     yield facts
-    yield from map(text, page.notes)
+    yield from map(text, page.remarks)
     for warning in page.warnings[:MOST_WARNINGS]:
         yield text("Warning: ", "yellow").append(text(warning, "default"))
     if (more := len(page.warnings) - MOST_WARNINGS) > 0:

@@ -32,9 +32,9 @@ def number(value: float | None, digits: int = 4) -> str:
 
 def probability(value: float | None) -> str:
     """Three significant digits."""
-    if value is None or not 0 < abs(value) < 0.01:
+    if value is None or not 0 < abs(value) < 100:
         return number(value, 3)
-    return _short_exponent(f"{value:.2e}")
+    return f"{value:#.3g}" if abs(value) >= 0.01 else _short_exponent(f"{value:.2e}")
 
 
 def index(value: float | None) -> str:
