@@ -1,6 +1,7 @@
 """What is legal in a study but probably a mistake."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Iterator, Mapping
 
@@ -12,6 +13,8 @@ from studies.input.units import GRAVITY, size_of
 
 USUAL_TARGET = 3.8
 """The index against which a study with no target is judged."""
+
+_PERMANENT = re.compile(r"(dead|permanent|self[-_]?weight)[-_]?(loads?)?|dl|all|always|none|n/a|-")
 
 
 def variable_cautions(variables: Mapping[str, Variable], used: set[str]) -> Iterator[Problem]:
@@ -32,6 +35,7 @@ def structure_cautions(
     yield from _twins(structure)
     yield from _idle(spec, structure)
     yield from _loads(spec, structure)
+    yield from _cases(structure)
     yield from _proportions(structure)
     for material in {group.material.name: group.material for group in structure.groups}.values():
         yield from _material(spec, material, variables)
@@ -105,9 +109,19 @@ def _loads(spec: StudySpec, structure: Structure) -> Iterator[Problem]:
             'bend it; set kind = "beam" to count the bending'
         )
         yield Problem(("loads",), text)
+
+
+def _cases(structure: Structure) -> Iterator[Problem]:
+    """Cases that were probably meant to act together, as they would in most other programs."""
     cases: dict[str, str] = {}
     for case in filter(None, structure.cases):
         spelling = "".join(unicodedata.normalize("NFKC", case).casefold().split()).rstrip(".")
+        if len(structure.cases) > 1 and _PERMANENT.fullmatch(spelling):
+            text = (
+                f"cases are alternatives, so {case!r} never acts with another; "
+                "leave out the case of a load that acts in all"
+            )
+            yield Problem(("loads",), text)
         if (other := cases.setdefault(spelling, case)) != case:
             text = (
                 f"the cases {other!r} and {case!r} never act together; spell them alike if they do"

@@ -120,6 +120,8 @@ def sort_out(
             if heading.place == 0:  # the row numbers that pandas and R write
                 continue
             raise ValueError(f"column {heading.place + 1} has values but no heading; give it one")
+        if folded(heading.text) in ("unit", "units"):
+            raise ValueError("has a column of units; put each in its heading instead, as in x [mm]")
         match = nearest(folded(split_unit(heading.text)[0]), absent, cutoff=0.8)
         if match or strict:
             mend = (

@@ -69,7 +69,8 @@ def read_records(
             mend = "; if its numbers have decimal commas, save it with semicolons"
             record.faults.append("has more cells than the header" + mend * (grid.delimiter == ","))
         for name, heading in chosen.items():
-            if (cell := row[heading.place]) == "":
+            cell = row[heading.place]
+            if cell == "" or (cell in ("-", "–") and layout.columns[name].kind == "name"):
                 continue
             try:
                 if name in scales:

@@ -159,6 +159,7 @@ def test_a_message_cannot_steer_the_terminal():
         ({"groups.Träger.inertia": 1943}, "does not fit an area"),
         ({"loads.1": {"self_weight": [0, -9.81e-3]}}, "1 kg weighs 9.807 N"),
         ({"loads.1.member": "m3"}, "does not bend it"),
+        ({"loads.1.case": "Dead load"}, "never acts with another"),
         ({"loads.1.case": "Ｗind."}, "never act together"),
     ],
 )

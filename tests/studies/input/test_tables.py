@@ -74,6 +74,7 @@ def test_what_is_assumed_is_said(tmp_path, table, text, expected):
         ("nodes", "name;x;y\n1;0;0\n2;2.500;0\n", "'2.500' may be 2.5 or 2500"),
         ("nodes", 'name,x,y\n1,0,0\n2,"2,500",0\n', "may be 2.5 or 2500"),
         ("nodes", "name;x;y\n1;0.5;0,5\n2;2,500;0\n", "may be 2.5 or 2500"),
+        ("nodes", NODES.replace("\n", ",unit\n"), "has a column of units"),
         ("nodes", "", "is empty"),
         ("nodes", b"\xd0\xcf\x11\xe0", "save it as .xlsx"),
         ("nodes", b"PK\x03\x04 cut short", "is damaged"),
@@ -89,6 +90,11 @@ def test_what_is_assumed_is_said(tmp_path, table, text, expected):
 )
 def test_refusal(tmp_path, table, text, expected):
     assert expected in refusal(with_table, tmp_path, table, text)
+
+
+def test_a_dash_is_no_case(tmp_path):
+    read = with_table(tmp_path, "loads", LOADS.replace("snow", "-"))
+    assert read.model.structure.cases == ("wind",)
 
 
 def test_options_settle_what_is_open(tmp_path):
