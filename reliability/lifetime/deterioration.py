@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 
@@ -13,14 +13,17 @@ from scipy.special import ndtr
 
 from reliability.arrays import Floats
 from reliability.errors import ModelError
+from reliability.lifetime.capacity import capacities
 from reliability.lifetime.laws import Law, share_kept
 from reliability.lifetime.results import DeteriorationResult, ResidualStrength
 from reliability.lifetime.wear import Strength, exceedance, grid, histories
+from reliability.modes.model import Model
 from reliability.probability.marginals import Marginal
 from reliability.probability.normal import index_of
-from reliability.probability.variables import Correlation, Variable
+from reliability.probability.variables import Variable
 from reliability.settings import Settings
 from reliability.simulation.subjects import FormulaSystem
+from reliability.threads import one_blas_thread
 
 __all__ = ["Deterioration", "DeteriorationResult", "deteriorate"]
 
@@ -54,31 +57,54 @@ class Deterioration:
 
 
 def deteriorate(
-    subject: Sequence[Variable] | FormulaSystem,
+    subject: Sequence[Variable] | FormulaSystem | Model,
     deterioration: Deterioration,
     settings: Settings | None = None,
 ) -> DeteriorationResult:
     """Reliability, hazard and residual strength for each future load.
 
-    `subject` is the variables, or the structure or formulas that hold them.
+    `subject` is the variables, or the structure or formulas that hold them. `settings` matter only
+    where the resistance is the structure's own.
     """
-    variables = {v.name: v for v in getattr(subject, "variables", subject)}  # type: ignore[union-attr]
-    correlations: Sequence[Correlation] = getattr(subject, "correlations", ())
+    variables = {
+        v.name: v for v in (subject if isinstance(subject, Sequence) else subject.variables)
+    }
     load = _named(variables, deterioration.load)
-    resistance = _named(variables, deterioration.resistance)
-    if any(
-        {c.first, c.second} == {deterioration.load, deterioration.resistance} for c in correlations
-    ):
-        raise ModelError("each load is a new draw, so it cannot be correlated with the resistance")
-    scale = resistance.mean
-    if not scale > 0:
-        raise ModelError(f"the mean resistance must be positive, not {scale:g}")
-    floor, remaining = _proof(deterioration, scale)
-    proven = Strength.of(resistance, floor)
-    if proven is None or remaining == 0:
-        raise ModelError("the resistance cannot have survived the loads in `survived`")
-    start = Strength(proven.values * remaining, proven.masses)
-    return _carry(start, load, deterioration, scale)
+    own = isinstance(subject, Model) and deterioration.resistance == "structure"
+    for pair in ({c.first, c.second} for c in getattr(subject, "correlations", ())):
+        if deterioration.load in pair and (own or deterioration.resistance in pair):
+            raise ModelError(
+                f"each {deterioration.load!r} is a new draw, so it cannot be correlated with the "
+                "resistance; remove that correlation"
+            )
+    with one_blas_thread():
+        if own and isinstance(subject, Model):
+            return _of_structure(subject, load, deterioration, settings or Settings())
+        if deterioration.resistance == "structure" and "structure" not in variables:
+            raise ModelError('resistance = "structure" needs a structure; name a variable instead')
+        resistance = _named(variables, deterioration.resistance)
+        floor, left = _proof(deterioration, resistance.mean)
+        start = _worn(Strength.of(resistance, floor), left)
+        return _carry(start, start, load, deterioration, resistance.mean)
+
+
+def _of_structure(
+    model: Model, load: Marginal, deterioration: Deterioration, settings: Settings
+) -> DeteriorationResult:
+    """Half of the samples give the rough result, so that `error` covers their scatter too."""
+    values, weights, warnings = capacities(model, deterioration.load, settings)
+    scale, half = float(np.average(values, weights=weights)), len(values) // 2
+    floor, left = _proof(deterioration, scale)
+    start = _worn(Strength.sampled(values, weights, floor), left)
+    rough = _worn(Strength.sampled(values[:half], weights[:half], floor), left)
+    result = _carry(start, rough, load, deterioration, scale)
+    return replace(result, warnings=(*result.warnings, *warnings))
+
+
+def _worn(proven: Strength | None, left: float) -> Strength:
+    if proven is None:
+        raise ModelError("the resistance can hardly have survived the loads in `survived`")
+    return Strength(proven.values * left, proven.masses)
 
 
 def _named(variables: dict[str, Variable], name: str) -> Marginal:
@@ -88,7 +114,9 @@ def _named(variables: dict[str, Variable], name: str) -> Marginal:
 
 
 def _proof(deterioration: Deterioration, scale: float) -> tuple[float, float]:
-    """The initial strength that the survived loads prove (eq. 15), and the share that they leave."""
+    """The initial strength that the survived loads prove (eq. 15), and the share they leave."""
+    if not scale > 0:
+        raise ModelError(f"the mean resistance must be positive, not {scale:g}")
     loads = np.array(deterioration.survived, dtype=float)
     left = np.cumprod(np.append(1.0, share_kept(deterioration.law, loads, scale)))
     if left[-1] == 0:
@@ -97,8 +125,9 @@ def _proof(deterioration: Deterioration, scale: float) -> tuple[float, float]:
 
 
 def _carry(
-    start: Strength, load: Marginal, deterioration: Deterioration, scale: float
+    start: Strength, rough: Strength, load: Marginal, deterioration: Deterioration, scale: float
 ) -> DeteriorationResult:
+    """The result from `start`. A second run, from `rough` on half the nodes, gives its error."""
     events = deterioration.events
     kept = partial(share_kept, deterioration.law, mean_resistance=scale)
     shown = {1, 2, *np.linspace(0, events, 6).round().astype(int)}
@@ -111,12 +140,12 @@ def _carry(
         if event in shown:
             residual.append(_residual(event, strength))
     hazards, means, covs = np.array(rows).T
-    coarse = np.array([h for h, _ in islice(histories(start, load, kept, _NODES // 2), events)])
-    pf, rough = (float(-np.expm1(_log_reliability(h)[-1])) for h in (hazards, coarse))
-    error = abs(pf - rough)
+    coarse = np.array([h for h, _ in islice(histories(rough, load, kept, _NODES // 2), events)])
+    pf, other = (float(-np.expm1(_log_reliability(h)[-1])) for h in (hazards, coarse))
+    error = abs(pf - other)
     warnings = []
     if error > 0.02 * pf:
-        warnings.append(f"The grid is coarse for this case: pf may be off by {error:.2g}.")
+        warnings.append(f"The numerical error is above 2%: pf may be off by {error:.2g}.")
     mean_wear = float(kept(np.array([load.mean]))[0])
     return DeteriorationResult(
         pf=pf,

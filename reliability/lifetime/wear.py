@@ -39,6 +39,15 @@ class Strength:
         masses = _cell_masses(edges)
         return cls(distribution.from_normal(_middles(edges)), masses / masses.sum())
 
+    @classmethod
+    def sampled(cls, values: Floats, weights: Floats, above: float) -> Strength | None:
+        """Weighted samples, given that they exceed a value; None if too few do."""
+        order = np.argsort(values)
+        order = order[values[order] > above]
+        return (
+            cls(values[order], weights[order] / weights[order].sum()) if len(order) > 20 else None
+        )
+
     @property
     def mean(self) -> float:
         """The mean."""
@@ -60,7 +69,8 @@ class Strength:
         """The same, with each mass split between the two nodes about it."""
         left, share = _split(self.values, nodes)
         masses = np.bincount(left, self.masses * (1 - share), len(nodes))
-        return Strength(nodes, masses + np.bincount(left + 1, self.masses * share, len(nodes)))
+        masses += np.bincount(left + 1, self.masses * share, len(nodes))
+        return Strength(nodes, masses.astype(float))
 
 
 def grid(strength: Strength, count: int) -> Floats:

@@ -6,18 +6,21 @@ from dataclasses import replace
 
 import numpy as np
 
+from reliability.modes.model import Model
 from reliability.results import Estimate
 from reliability.settings import Settings
 from reliability.simulation.methods import estimate
 from reliability.simulation.options import METHODS, SimulationSettings
 from reliability.simulation.sampling import Progress
+from reliability.simulation.structures import simulate_structure
 from reliability.simulation.subjects import FormulaSystem, LimitState
+from reliability.threads import one_blas_thread
 
 __all__ = ["METHODS", "LimitState", "SimulationSettings", "simulate"]
 
 
 def simulate(
-    subject: FormulaSystem | LimitState,
+    subject: FormulaSystem | LimitState | Model,
     settings: SimulationSettings | None = None,
     reliability: Settings | None = None,
     progress: Progress | None = None,
@@ -29,7 +32,11 @@ def simulate(
     """
     settings, reliability = settings or SimulationSettings(), reliability or Settings()
     rng = np.random.default_rng(reliability.seed)
-    result, _ = estimate(subject.margin(), settings, rng, progress)
+    with one_blas_thread():
+        if isinstance(subject, Model):
+            result = simulate_structure(subject, settings, reliability, rng, progress)
+        else:
+            result, _ = estimate(subject.margin(), settings, rng, progress)
     if any(variable.pulses for variable in subject.variables):
         note = "All pulse loads act at once here; `lifetime` lets them come and go."
         result = replace(result, notes=(*result.notes, note))

@@ -49,7 +49,7 @@ def analyze_formulas(system: FormulaSystem, settings: Settings | None = None) ->
         pf = float(ndtr(-betas[0]))
         note = "The margin is linear in normal variables, so its index is exact."
         check = Estimate(pf, float(betas[0]), 0.0, (pf, pf), 0, "exact", "converged", (note,))
-        shares = np.ones(1)
+        shares: Floats = np.ones(1)
     else:
         check, failures = _simulate(system, settings)
         shares = _shares(system, failures)

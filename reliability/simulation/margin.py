@@ -25,14 +25,14 @@ class Margin:
     """g(u), which fails at or below zero. It counts its evaluations, and refuses to pass `limit`.
 
     Where g is undefined it is -inf, so that such a point counts as a failure. `branches` are
-    functions whose failure regions make up that of g, and `hints` are known design points: both
-    only guide the search. `unreachable` says that g is proven to be positive everywhere.
+    functions whose failure regions make up that of g, and `known` has design points with
+    their probabilities: both only guide the search. `unreachable` says that g is proven positive.
     """
 
     function: Function
     labels: tuple[str, ...]
     branches: tuple[Function, ...] = ()
-    hints: tuple[Floats, ...] = ()
+    known: tuple[Floats, Floats] | None = None
     unreachable: bool = False
     limit: float = math.inf
     evaluations: int = field(default=0, init=False)

@@ -43,7 +43,7 @@ def estimate(
         )
     if margin.unreachable:
         return CANNOT_FAIL, None
-    margin.limit = margin.evaluations + settings.max_evaluations
+    margin.limit = settings.max_evaluations
     if settings.method in _ON_THE_SURFACE:
         return _by_surface(margin, settings, rng, progress), None
     plain = Sampler("monte-carlo", partial(crude, margin, rng))
@@ -100,7 +100,7 @@ def _by_surface(
     inner = SimulationSettings(_ON_THE_SURFACE[settings.method], settings.cov)
     result, _ = estimate(surface, replace(inner, variable=settings.variable), rng, progress)
     if margin.left >= 100:
-        rough = SimulationSettings("auto", max(settings.cov, _COMPARISON_COV), int(margin.left))
+        rough = replace(settings, method="auto", cov=max(settings.cov, _COMPARISON_COV))
         true, _ = estimate(margin, rough, rng)
         (low, high), kind = true.interval, "at most " if true.cov is None else ""
         verdict = "The two agree."

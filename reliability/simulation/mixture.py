@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import logsumexp, softmax
+from scipy.special import ndtri, softmax
 
 from reliability.arrays import Floats
 
@@ -35,8 +35,14 @@ class Mixture:
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
         """Independent points."""
-        chosen = rng.choice(len(self._all_shares), count, p=self._all_shares)
-        points = rng.standard_normal((count, self.centres.shape[1]))
+        return self._placed(rng.random(count), rng.standard_normal((count, self.centres.shape[1])))
+
+    def at(self, uniform: Floats) -> Floats:
+        """The points that stand for uniform ones (n, size + 1), such as those of a lattice."""
+        return self._placed(uniform[:, -1], ndtri(np.clip(uniform[:, :-1], 1e-16, 1 - 1e-16)))
+
+    def _placed(self, marks: Floats, points: Floats) -> Floats:
+        chosen = np.searchsorted(np.cumsum(self._all_shares[:-1]), marks)
         wide = chosen == len(self.centres)
         points[wide] *= self._width
         points[~wide] += self.centres[chosen[~wide]]
@@ -44,7 +50,9 @@ class Mixture:
 
     def ratio(self, points: Floats) -> Floats:
         """φ / h at the points."""
-        return np.exp(-logsumexp(self._log_terms(points), axis=1))
+        terms = self._log_terms(points)
+        top = terms.max(axis=1, initial=-np.inf)
+        return np.exp(-top) / np.exp(np.maximum(terms - top[:, None], -60.0)).sum(axis=1)
 
     def responsibilities(self, points: Floats) -> Floats:
         """The chance (points, centres) that a point came from each centre, given that one did."""

@@ -1,4 +1,4 @@
-"""The search for every region in which a limit state fails, and a sampling density to cover them."""
+"""The search for every region in which a limit state fails, and a density that covers them."""
 
 from __future__ import annotations
 
@@ -28,8 +28,8 @@ class Regions:
 
     def __init__(self, margin: Margin, rng: np.random.Generator) -> None:
         self.margin, self.rng = margin, rng
-        self.centres = np.empty((0, margin.size))
-        self.probabilities = np.empty(0)
+        self.centres: Floats = np.empty((0, margin.size))
+        self.probabilities: Floats = np.empty(0)
         self._known = np.empty((0, margin.size))
         self._origin_is_safe = True
 
@@ -53,9 +53,10 @@ class Regions:
         self._origin_is_safe = bool(margin(np.zeros((1, margin.size)))[0] > 0)
         if not self._origin_is_safe:
             return
-        for hint in margin.hints:
-            self._add(hint)
-        for branch in () if margin.hints else margin.branches or (margin.function,):
+        if margin.known is not None:
+            self.centres, self.probabilities = (array.copy() for array in margin.known)
+            return
+        for branch in margin.branches or (margin.function,):
             self._add(self._design_point(None, branch))
         count = margin.afford(300, 0.03)
         spread = [width * self.rng.standard_normal((count, margin.size)) for width in (2, 3, 5)]

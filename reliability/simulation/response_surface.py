@@ -54,7 +54,7 @@ def fit_surface(margin: Margin) -> Quadratic:
 
 
 def _interpolate(margin: Margin, centre: Floats) -> Quadratic | None:
-    """Through (n + 1)(n + 2) / 2 points: the axes fix eq. 10, and one point for each pair eq. 11."""
+    """Through (n + 1)(n + 2) / 2 points: the axes fix eq. 10, and one for each pair eq. 11."""
     h, n = _SPACING, len(centre)
     steps = h * np.eye(n)
     i, j = np.triu_indices(n, 1)

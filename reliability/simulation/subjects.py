@@ -9,7 +9,7 @@ from functools import cached_property, partial, reduce
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reliability.arrays import Floats
+from reliability.arrays import Bools, Floats
 from reliability.errors import ModelError
 from reliability.probability.variables import Correlation, RandomVector, Variable, random_vector
 from reliability.simulation.formula import Formula
@@ -34,12 +34,12 @@ class LimitState:
         """The variables as a map from normal space."""
         return random_vector(self.variables, self.correlations)
 
-    def margin(self, absent: Collection[str] = ()) -> Margin:
-        """The function in normal space, with the variables in `absent` held at zero."""
+    def margin(self) -> Margin:
+        """The function in normal space."""
 
         def function(points: Floats) -> Floats:
             with np.errstate(all="ignore"):
-                result = np.asarray(self.function(**_values(self.vector, absent, points)))
+                result = np.asarray(self.function(**_values(self.vector, (), points)))
             if result.dtype.kind not in "iuf" or result.size != len(points):
                 raise ModelError(
                     "the limit state must return one real margin for each sample, but for "
@@ -89,6 +89,13 @@ class FormulaSystem:
     def modes(self) -> tuple[tuple[str, ...], ...]:
         """The sets of limit states whose joint failure is failure of the system."""
         return self.cut_sets or tuple((name,) for name in self.limit_states)
+
+    def fails(self, values: Mapping[str, Floats]) -> Bools:
+        """Whether the system fails, or is undefined, at physical values that broadcast together."""
+        names = {name for mode in self.modes for name in mode}
+        failed = {name: ~(self.limit_states[name](values) > 0) for name in names}
+        cuts = (reduce(np.logical_and, (failed[name] for name in mode)) for mode in self.modes)
+        return reduce(np.logical_or, cuts)
 
     def margin(
         self, absent: Collection[str] = (), modes: Sequence[tuple[str, ...]] | None = None
@@ -151,4 +158,5 @@ def _range(variable: Variable) -> Range:
         return distribution.mean, distribution.mean
     with np.errstate(all="ignore"):
         low, high = distribution.from_normal(np.array([-np.inf, np.inf]))
+    low = low or 1e-150  # a positive variable never reaches its bound of zero
     return (-np.inf if np.isnan(low) else float(low), np.inf if np.isnan(high) else float(high))

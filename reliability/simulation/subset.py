@@ -33,7 +33,7 @@ def find_levels(
     margin: Margin, rng: np.random.Generator, count: int
 ) -> tuple[tuple[Level, ...], Failures]:
     """Levels that each keep about a fifth of the one before, and the failures that they lead to."""
-    points = rng.standard_normal((count, margin.size))
+    points: Floats = rng.standard_normal((count, margin.size))
     margins, trials = margin(points), np.arange(count)
     levels: list[Level] = []
     weight, step, lowest = 1.0, 0.7, math.inf
@@ -58,7 +58,7 @@ def descend(
     margin: Margin, levels: tuple[Level, ...], rng: np.random.Generator, count: int
 ) -> Failures:
     """`count` trials through the levels, at no more than `count` evaluations for each level."""
-    points = rng.standard_normal((count, margin.size))
+    points: Floats = rng.standard_normal((count, margin.size))
     margins, trials, weight = margin(points), np.arange(count), 1.0
     for level in levels:
         if not (inside := np.flatnonzero(margins <= level.threshold)).size:

@@ -1,0 +1,108 @@
+"""A structure's own resistance: the least value of one load variable at which it fails."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.special import ndtr
+
+from reliability.arrays import Bools, Floats
+from reliability.errors import ModelError
+from reliability.lifetime.situations import load_effects, used_margins
+from reliability.modes.model import Model
+from reliability.modes.ranking import Ranking, rank, thin
+from reliability.modes.sampling import Surveyor
+from reliability.modes.search import find_modes
+from reliability.modes.system import System
+from reliability.settings import Settings
+from reliability.simulation.mixture import Mixture
+from reliability.simulation.structures import system_of
+from reliability.threads import slices
+
+_JUST_BELOW = 0.999
+_ROUNDS = 30
+_BATCH = 512
+
+
+def capacities(
+    model: Model, load: str, settings: Settings
+) -> tuple[Floats, Floats, tuple[str, ...]]:
+    """Samples of the capacity in terms of the variable `load`, their weights, and warnings.
+
+    The listed modes give each capacity. The definition of failure then tries a load just below it,
+    and a mode that it finds there joins the list, until the sample stands.
+    """
+    system = system_of(model, settings)
+    column = _column(system, load)
+    ranking, surveyor = find_modes(system, settings).ranking, Surveyor(system)
+    x, weights = _draws(ranking, column, np.random.default_rng(settings.seed))
+    values, unsettled = np.empty(len(x)), 0
+    for batch in np.array_split(np.arange(len(x)), len(x) // _BATCH):
+        for _ in range(_ROUNDS):
+            values[batch] = _listed_capacity(ranking, x[batch], column)
+            batch = batch[(values[batch] > 0) & np.isfinite(values[batch])]
+            x[batch, column.argmax()] = _JUST_BELOW * values[batch]
+            verdict, _ = surveyor.judge(system.terms.values(x[batch]), ranking)
+            batch, known = batch[verdict.failed], set(ranking.modes)
+            if not (new := [mode for mode in verdict.modes.values() if mode not in known]):
+                break
+            ranking = rank(system, [*ranking.modes, *new])
+        unsettled += len(batch)
+    if not np.isfinite(values).all():
+        raise ModelError(f"no positive value of {load!r} makes the structure fail")
+
+    warnings = []
+    if unsettled > 1e-3 * len(x):
+        warnings.append(f"{unsettled} samples failed below the capacity found: pf may be too low.")
+    distribution = system.vector.variables[column.argmax()].marginal
+    if distribution.std and (negative := float(ndtr(distribution.to_normal(0.0)))) > 1e-3:
+        warnings.append(
+            f"{load!r} is negative {negative:.1%} of the time. Such a load counts as none, so "
+            "failure in that direction is left out."
+        )
+    return values, weights, tuple(warnings)
+
+
+def _column(system: System, load: str) -> Bools:
+    column = np.array([variable.name == load for variable in system.vector.variables])
+    strengths = {q for c in system.elements.capacities for q in (c.strength, c.imperfection)}
+    if column.sum() != 1 or load in strengths:
+        raise ModelError(
+            f"for the structure's own resistance, {load!r} must be the variable of a load, with "
+            "one draw for the whole structure"
+        )
+    return column
+
+
+def _draws(ranking: Ranking, column: Bools, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """Sobol points: half about the origin, and half about the design points for the tail."""
+    from scipy.stats import qmc
+
+    vector, terms = ranking.system.vector, ranking.system.terms
+    centres, shares = np.zeros((1, vector.size)), np.ones(1)
+    if ranking.points.pf.any():
+        chosen, parts = thin(ranking.own_pf, 200)
+        weak = ranking.points.point[chosen] * ~column * (ranking.points.beta[chosen, None] > 0)
+        centres = np.vstack([centres, weak, weak / 2])
+        shares = np.concatenate([shares, parts / 2, parts / 2]) / 2
+    density = Mixture(centres, shares)
+    power = 15 if terms.count < 100 else 13
+    u = density.at(qmc.Sobol(vector.size + 1, rng=rng).random_base2(power))
+    return vector.physical(u), density.ratio(u)
+
+
+def _listed_capacity(ranking: Ranking, x: Floats, column: Bools) -> Floats:
+    """The least load s >= 0 at which a mode's margins, reserve + effect · s, are all negative."""
+    capacity = np.full(len(x), np.inf)
+    if not ranking.modes:
+        return capacity
+    rows, steps, _ = used_margins(ranking)
+    effect = load_effects(ranking, rows, column)[:, 0]
+    effect[abs(effect) < 1e-12 * abs(effect).max()] = 0.0
+    for part in slices(len(x), steps.size):
+        reserve = (rows @ ranking.system.terms.values(x[part] * ~column).T).T
+        root = -reserve / np.where(effect == 0, 1.0, effect)
+        start = np.where(effect < 0, root, np.where(reserve < 0, 0.0, np.inf))
+        end = np.where(effect > 0, root, np.inf)
+        first, last = np.maximum(start[:, steps].max(axis=2), 0.0), end[:, steps].min(axis=2)
+        capacity[part] = np.where(first < last, first, np.inf).min(axis=1)
+    return capacity

@@ -1,0 +1,194 @@
+"""Sample the coincidences of a life, each as much as its part in the answer deserves."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from reliability.arrays import Floats
+from reliability.lifetime.life import Life, Stratum
+from reliability.lifetime.rates import Calendar
+from reliability.lifetime.situations import Situation
+from reliability.probability.normal import index_of
+from reliability.results import Estimate
+from reliability.simulation.sampling import Progress, Tally, interval_of
+
+METHOD = "importance sampling of each coincidence of loads, for strengths that last the life"
+
+MAX_COINCIDENCES = 255
+_ALWAYS_LISTED = 15
+_NEGLIGIBLE = 1e-3
+_ACCEPTABLE_COV = 0.03
+_TABLE_COV = 0.02
+_BATCH_ENTRIES = 2_000_000
+
+
+def gather(
+    calendar: Calendar,
+    years: float,
+    situation: Callable[[frozenset[str]], Situation | None],
+    pf: float | None = None,
+) -> tuple[list[Stratum], float]:
+    """The coincidences that matter beside `pf`, and a bound on the rate of all the others.
+
+    `situation` is given the loads that are off, and may answer None for what cannot fail.
+    Without a `pf`, the likeliest failure found so far stands for it.
+    """
+    passing = frozenset(calendar.passing)
+    base = situation(passing)
+    strata = [] if base is None else [Stratum((), calendar.renewal, base)]
+    rest = 0.0
+    for number, (loads, rate, rest) in enumerate(calendar.meetings(), 1):
+        if (found := situation(passing - set(loads))) is not None:
+            strata.append(Stratum(loads, rate, found))
+        known = pf or max(
+            (min(float(s.count(years)), 1) * s.situation.pf for s in strata), default=0.0
+        )
+        enough = rest * years <= _NEGLIGIBLE * known and (pf or number >= _ALWAYS_LISTED)
+        if enough or number == MAX_COINCIDENCES:
+            break
+    return strata, rest
+
+
+@dataclass
+class Count:
+    """What the samples of a stratum gave: for one occurrence, for the life, and at each time."""
+
+    curve: Floats
+    once: Tally = field(default_factory=Tally)
+    life: Tally = field(default_factory=Tally)
+
+
+def learn(life: Life, count: int, rng: np.random.Generator) -> Life:
+    """The same life, steered anew after a pilot run in which its situations may find modes."""
+    for stratum, steering in zip(life.strata, life.steering, strict=True):
+        stratum.situation.sample(steering.centres, steering.shares, count, rng)
+    return Life(life.calendar, life.vector, life.strata, life.years)
+
+
+def sample_life(
+    life: Life,
+    times: Floats,
+    cov: float,
+    budget: int,
+    rng: np.random.Generator,
+    *,
+    table: bool = False,
+    progress: Progress | None = None,
+) -> list[Count]:
+    """Sample until the life's pf has this coefficient of variation, by Neyman's allocation.
+
+    With `table`, the failure rate gets the same precision, and each stratum a lesser one.
+    """
+    counts = [Count(np.zeros(len(times))) for _ in life.strata]
+    largest = max(_BATCH_ENTRIES // max(life.vector.size, len(times)), 1_000)
+    first = int(np.clip(budget // (4 * len(counts)), 1, 1_500))
+    rates = np.array([stratum.rate for stratum in life.strata])
+    more = for_life = np.full(len(counts), first)
+    while more.any():
+        for k in np.flatnonzero(more).tolist():
+            _sample(life, k, counts[k], int(more[k]), bool(for_life[k]), times, rng)
+        have = np.array([[count.life.count, count.once.count] for count in counts]).T
+        needs = [_allocation([count.life for count in counts], np.ones(len(counts)), cov), have[1]]
+        if table:
+            rows = [
+                _allocation([count.once], np.ones(1), max(cov, _TABLE_COV))[0] for count in counts
+            ]
+            whole = _allocation([count.once for count in counts], rates, cov)
+            needs[1] = np.maximum(whole, np.minimum(rows, budget // (4 * len(counts))))
+        for_life, for_table = np.maximum(np.array(needs) - have, 0)
+        more = np.where(for_life > 0, for_life, for_table)
+        if progress:
+            progress(
+                max(
+                    have[1].sum() / (have[1] + np.maximum(for_life, for_table)).sum(),
+                    have[1].sum() / budget,
+                )
+            )
+        more = np.where(more > 0, np.clip(more, 300, np.minimum(4 * have[1] + 300, largest)), 0)
+        more = (more * min(max(budget - have[1].sum(), 0) / max(more.sum(), 1), 1.0)).astype(int)
+    return counts
+
+
+def life_estimate(life: Life, counts: Sequence[Count], rest: float, cov: float | None) -> Estimate:
+    """Add the strata up. Coincidences left out, at the rate `rest`, count as failures.
+
+    The estimate has converged at `cov`, or without one at the usual 3%.
+    """
+    samples = sum(count.once.count for count in counts)
+    notes = list(dict.fromkeys(w for stratum in life.strata for w in stratum.situation.warnings))
+    parts = np.array([count.life.mean for count in counts])
+    omitted = rest * life.years
+    if not parts.any():
+        expected = [
+            s.count(life.years) * 3 / c.once.count for s, c in zip(life.strata, counts, strict=True)
+        ]
+        bound = min(float(sum(expected)) + omitted, 1.0)
+        notes.append("No sample failed: pf is an upper bound.")
+        return Estimate(
+            bound, index_of(bound), None, (0.0, bound), samples, METHOD, "upper-bound", tuple(notes)
+        )
+    total = float(parts.sum()) + omitted
+    errors = [
+        part / total * count.life.cov for part, count in zip(parts, counts, strict=True) if part
+    ]
+    reached, pf = math.hypot(*errors), min(total, 1.0)
+    if omitted > 0.01 * total:
+        notes.append(
+            f"Coincidences too rare to list count as failures: {omitted / total:.0%} of pf."
+        )
+    converged = reached <= 1.02 * (cov or _ACCEPTABLE_COV)
+    if not converged:
+        notes.append(
+            f"The budget ran out at a coefficient of variation of {reached:.1%}; raise max_samples."
+        )
+    status: Literal["converged", "not-converged"] = "converged" if converged else "not-converged"
+    return Estimate(
+        pf,
+        index_of(pf),
+        reached,
+        interval_of(total, reached),
+        samples,
+        METHOD,
+        status,
+        tuple(notes),
+    )
+
+
+def _sample(
+    life: Life,
+    k: int,
+    count: Count,
+    size: int,
+    for_life: bool,
+    times: Floats,
+    rng: np.random.Generator,
+) -> None:
+    stratum, steering = life.strata[k], life.steering[k]
+    sample = stratum.situation.sample(steering.centres, steering.shares, size, rng)
+    scores = sample.scores
+    count.once.add(scores)
+    if not for_life:
+        return
+    # Failures with a trifling weight are thinned, for each costs many draws of the pulses.
+    floor = 0.5 * float(np.quantile(scores[scores > 0], 0.7)) if scores.any() else 1.0
+    kept = np.flatnonzero(scores > floor * rng.random(size))
+    values = np.zeros((size, len(times)))
+    firsts, _ = life.firsts(stratum, sample.x[kept], times, rng)
+    values[kept] = firsts * np.maximum(scores[kept], floor)[:, None]
+    count.life.add(values[:, -1])
+    count.curve += values.sum(axis=0)
+
+
+def _allocation(tallies: Sequence[Tally], factors: Floats, cov: float) -> np.ndarray:
+    """The samples that each tally needs, if Σ factor · mean is to have this cov at least cost."""
+    means = factors * np.array([tally.mean for tally in tallies])
+    if not means.any():
+        return np.zeros(len(tallies), dtype=int)
+    spread = [tally.cov * math.sqrt(tally.count) if tally.mean > 0 else 0.0 for tally in tallies]
+    spreads = means / means.sum() * spread
+    return np.ceil(np.minimum(spreads * spreads.sum() / cov**2, 1e12)).astype(int)
