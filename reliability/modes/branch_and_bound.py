@@ -205,5 +205,5 @@ def _lump(
     bounds = -np.array([branch.key for branch in discarded])
     order = np.argsort(-bounds, kind="stable")
     tails = np.append(np.cumsum(bounds[order][::-1])[::-1], 0.0)
-    count = min(np.count_nonzero(tails > allowance), most)
+    count = min(int((tails > allowance).sum()), most)
     return tuple(discarded[k].path for k in order[:count]), min(float(tails[count]), 1.0)

@@ -1,24 +1,22 @@
-"""β-unzipping by mechanisms (Thoft-Christensen 1984, equations 18 to 22).
+"""The fundamental mechanisms of a ductile structure (Watwood 1979).
 
 A mechanism is a vector of plastic flows, one for each line, that some motion of the nodes produces.
-With n lines and r redundancies, n - r fundamental mechanisms span them all (Watwood 1979).
+With n lines and r redundancies, n - r fundamental mechanisms span them all.
 """
 
 from __future__ import annotations
 
-import heapq
-import itertools
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import linalg
 
 from reliability.arrays import Bools, Floats, Ints
-from reliability.modes.ranking import Ranking, rank
+from reliability.modes.ranking import rank
 from reliability.modes.system import System
 
-_ZERO = 1e-9
+ZERO = 1e-9
+"""A flow below this share of a mechanism's largest is none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,80 +28,29 @@ class Fundamentals:
 
 
 def fundamental_mechanisms(system: System) -> Fundamentals:
-    """Joint mechanisms, sways and other motions of the nodes, and hinges inside loaded spans.
+    """Joint, sway and beam mechanisms, and then those in which members yield axially.
 
-    Each has as few yielding sections as pairwise combination can give it, and a typical flow of 1.
-    Twin hinges, which have the same moment and the same strength, count as one. With interaction
-    a hinge has no single flow, and there are none: limit analysis finds those mechanisms.
+    Each has a typical flow of 1. Twin hinges, which have the same moment and the same strength,
+    count as one. With interaction a hinge has no single flow, and there are none: limit analysis
+    finds those mechanisms.
     """
-    rows, statics = system.elastic.rows, system.statics
-    lines = rows.shape[0]
-    if system.elements.interacts:
-        return Fundamentals(np.zeros((0, lines)), np.zeros(0, dtype=bool))
-    simple = [
-        k for k in np.flatnonzero(np.diff(rows.indptr) == 1) if rows.data[rows.indptr[k]] == 1
-    ]
-    forces, first = np.unique(rows.indices[rows.indptr[np.array(simple, int)]], return_index=True)
-    own = np.array(simple, dtype=int)[first]
-
-    deformations = statics.equilibrium.toarray()
-    turning = np.array([way.startswith("r") for _, way in statics.freedoms], dtype=bool)
-    order = np.argsort(~turning, kind="stable")
-    motions = _sparse_null_space(np.delete(deformations, forces, axis=1)[order].T)
-    joint = ~motions[:, ~turning[order]].any(axis=1)
-    flows = np.zeros((len(motions), lines))
-    flows[:, own] = motions @ deformations[np.ix_(order, forces)]
-
-    others = np.setdiff1d(np.arange(lines), own)
-    local = np.zeros((len(others), lines))
-    local[np.arange(len(others)), others] = 1.0
-    local[:, own] -= rows[others][:, forces].toarray()
-
-    flows[~joint] = _fewest_sections(_cleaned(flows[~joint]))
-    flows, joint = _cleaned(np.vstack([flows, local])), np.append(joint, np.zeros(len(local), bool))
-    flows, joint = _without_twins(system, flows, joint)
+    elements = system.elements
+    axial = np.zeros(len(system.elastic.influence), dtype=bool)
+    if elements.interacts:
+        return Fundamentals(np.zeros((0, len(axial))), np.zeros(0, dtype=bool))
+    axial[elements.line] = [elements.capacities[c].property == "area" for c in elements.capacity]
+    bending, joint = _bending_mechanisms(system, np.flatnonzero(~axial))
+    flows = cleaned(np.vstack([bending, _axial_mechanisms(system, axial)]))
+    flows, joint = _without_twins(system, flows, np.pad(joint, (0, len(flows) - len(joint))))
     typical = [np.quantile(abs(flow[flow != 0]), 0.5, method="lower") for flow in flows]
     return Fundamentals(flows / np.reshape(typical, (-1, 1)), joint)
 
 
-def combine_mechanisms(
-    system: System, epsilons: Sequence[float], multipliers: Sequence[float], budget: int
-) -> tuple[Ranking, bool]:
-    """The significant mechanisms of the failure tree, and whether the budget cut it short.
-
-    The tree starts from the real fundamental mechanisms within ε₁ of the likeliest. Each mechanism
-    is combined with ±k times each fundamental one that its branch has not used, and the results
-    within ε₂ of the likeliest are followed. Those within ε₃ of the likeliest of all are significant.
-
-    A combination must close a hinge: otherwise it fails only when one of its parts does. k is one
-    of the `multipliers`, or any number if there are none.
-    """
-    fundamentals = fundamental_mechanisms(system)
-    if not len(fundamentals.flows):
-        return rank(system, []), False
-    walk = _tree(system, fundamentals, epsilons[0], epsilons[1], np.abs(multipliers))
-    nodes = sorted(itertools.islice(walk, budget), key=lambda node: node[0])
-    exhausted = next(walk, None) is not None
-    # The tree is steered by second moments, so other distributions get a second, wider look.
-    reach = epsilons[2] + (0.0 if system.terms.is_linear else 1.0)
-    stresses = system.elastic.rows @ system.assembly.self_stresses
-    found, least = [], np.inf
-    for beta, case, lines, rates in nodes:
-        if beta > least + reach:
-            break
-        if len(lines) - _rank(stresses[lines]) == 1:  # not two mechanisms at once
-            least = min(least, beta)
-            found.append(system.mechanism(case, np.bincount(lines, rates, len(stresses))))
-    ranking = rank(system, [mechanism for mechanism in found if mechanism is not None])
-    order, betas = np.argsort(ranking.points.beta, kind="stable"), ranking.points.beta
-    return ranking.subset(order[betas[order] <= betas.min(initial=np.inf) + epsilons[2]]), exhausted
-
-
 def mechanism_indices(system: System, case: int, flows: Floats) -> Floats:
-    """The mean over the standard deviation of each margin Σ |a| R - Σ b P (equation 18)."""
+    """The mean over the standard deviation of each margin Σ |a| R - Σ b P of Thoft-Christensen."""
     elements, terms = system.elements, system.terms
     margins = np.zeros((len(flows), terms.count))
-    yields = np.flatnonzero(flows.any(axis=0)[elements.line])
+    yields = np.flatnonzero(flows[:, elements.line].any(axis=0))
     rates = np.maximum(flows[:, elements.line[yields]] * elements.sign[yields], 0.0)
     np.add.at(margins.T, elements.capacity[yields], (rates * elements.factor[yields]).T)
     margins[:, terms.loads] = -(flows @ system.elastic.influence) * system.acting[case]
@@ -114,49 +61,64 @@ def mechanism_indices(system: System, case: int, flows: Floats) -> Floats:
     return margins @ terms.nominal[used] / np.sqrt(np.maximum(variance, floor))
 
 
-def _tree(
-    system: System, fundamentals: Fundamentals, start: float, window: float, multipliers: Floats
-) -> Iterator[tuple[float, int, Ints, Floats]]:
-    """Each mechanism of the tree once, likeliest branch first: index, case, lines and rates."""
-    basis = fundamentals.flows
-    worked = np.abs(basis @ system.elastic.influence) > _ZERO * abs(system.elastic.influence).max(0)
-    real = np.flatnonzero(~fundamentals.joint | worked.any(axis=1))
-    roots, sources = np.vstack([basis[real], -basis[real]]), np.tile(real, 2)
-    indices = np.array([mechanism_indices(system, case, roots) for case in system.cases])
-    queue: list[tuple[float, int, int, Ints, Floats, tuple[int, ...]]] = []
-    seen: set[tuple[int, bytes]] = set()
-
-    def grow(beta: float, case: int, flow: Floats, used: tuple[int, ...]) -> None:
-        lines = np.flatnonzero(flow)
-        key = case, (2 * lines + (flow[lines] > 0)).tobytes()
-        if len(lines) and key not in seen:
-            seen.add(key)
-            heapq.heappush(queue, (beta, len(seen), case, lines, flow[lines], used))
-
-    for case, k in np.argwhere(indices <= indices.min(initial=np.inf) + start).tolist():
-        grow(indices[case, k], case, roots[k], (sources[k],))
-    while queue:
-        beta, _, case, lines, rates, used = heapq.heappop(queue)
-        yield beta, case, lines, rates
-        partners, factors = _closing(basis[:, lines], rates, used, multipliers)
-        flows = factors[:, None] * basis[partners]
-        flows[:, lines] += rates
-        flows[abs(flows) < _ZERO * abs(rates).max()] = 0.0
-        betas = np.where(flows.any(axis=1), mechanism_indices(system, case, flows), np.inf)
-        for k in np.flatnonzero(betas <= betas.min(initial=np.inf) + window):
-            grow(betas[k], case, flows[k], (*used, partners[k]))
+def cleaned(rows: Floats) -> Floats:
+    """The rows without their rounding errors."""
+    return np.where(abs(rows) > ZERO * abs(rows).max(axis=1, keepdims=True, initial=0), rows, 0.0)
 
 
-def _closing(
-    overlap: Floats, rates: Floats, used: Sequence[int], multipliers: Floats
-) -> tuple[Ints, Floats]:
-    """The unused fundamental mechanisms, each with the factors at which it closes a hinge."""
-    partners, hinges = np.nonzero(overlap)
-    factors = -rates[hinges] / overlap[partners, hinges]
-    allowed = ~np.isin(partners, used)
-    if len(multipliers):
-        allowed &= (abs(abs(factors)[:, None] - multipliers) < _ZERO * multipliers).any(axis=1)
-    return partners[allowed], factors[allowed]
+def _bending_mechanisms(system: System, hinges: Ints) -> tuple[Floats, Bools]:
+    """A basis of the mechanisms in which only these lines flow, and which of them are joints."""
+    rows, statics = system.elastic.rows, system.statics
+    ends = np.array([k for k in hinges if rows[[k]].data.tolist() == [1.0]], dtype=int)
+    forces = rows.indices[rows.indptr[ends]]
+    deformations = statics.equilibrium.toarray()
+    turning = np.array([way.startswith("r") for _, way in statics.freedoms], dtype=bool)
+    motions = _sparse_null_space(np.delete(deformations, forces, axis=1).T)
+    joint = ~motions[:, ~turning].any(axis=1)
+    flows = np.zeros((len(motions), rows.shape[0]))
+    flows[:, ends] = motions @ deformations[:, forces]
+    flows = _fewest_hinges(cleaned(flows), np.flatnonzero(~joint))
+
+    spans = np.setdiff1d(hinges, ends)
+    beams = np.zeros((len(spans), rows.shape[0]))
+    beams[np.arange(len(spans)), spans] = 1.0
+    beams[:, ends] = -rows[spans][:, forces].toarray()
+    return np.vstack([flows, beams]), np.pad(joint, (0, len(spans)))
+
+
+def _axial_mechanisms(system: System, axial: Bools) -> Floats:
+    """The likeliest mechanisms that complete the basis, from a determinate primary structure.
+
+    Releasing the weakest lines leaves that structure. Each other line then makes one mechanism.
+    """
+    if not axial.any():
+        return np.zeros((0, len(axial)))
+    stresses = system.elastic.rows @ system.assembly.self_stresses
+    first = rank(system, system.first_failures())
+    weakness = np.full(len(axial), np.inf)
+    lines = system.elements.line[[path.facets[0] for path in first.modes]]
+    np.minimum.at(weakness, lines, first.points.beta)
+    released = _independent(stresses, np.argsort(weakness, kind="stable"))
+    others = np.setdiff1d(np.arange(len(axial)), released)
+    flows = np.eye(len(axial))[others]
+    flows[:, released] = -np.linalg.lstsq(stresses[released].T, stresses[others].T)[0].T
+    flows = cleaned(flows / abs(flows).max(axis=1, keepdims=True))
+    indices = [mechanism_indices(system, c, way * flows) for c in system.cases for way in (1, -1)]
+    return flows[_independent(flows[:, axial], np.argsort(np.min(indices, 0), kind="stable"))]
+
+
+def _independent(rows: Floats, order: Ints) -> Ints:
+    """The rows, taken in this order, that the ones taken before do not span."""
+    basis = np.zeros((min(rows.shape), rows.shape[1]))
+    taken: list[int] = []
+    for k in order.tolist():
+        known = basis[: len(taken)]
+        rest = rows[k] - known @ rows[k] @ known
+        rest -= known @ rest @ known
+        if (size := np.linalg.norm(rest)) > 1e-7:
+            basis[len(taken)] = rest / size
+            taken.append(k)
+    return np.array(taken, dtype=int)
 
 
 def _sparse_null_space(constraints: Floats) -> Floats:
@@ -165,30 +127,31 @@ def _sparse_null_space(constraints: Floats) -> Floats:
     if not constraints.any():
         return np.eye(count)
     r, order = linalg.qr(constraints, mode="r", pivoting=True)
-    tied = np.count_nonzero(abs(r.diagonal()) > _ZERO * abs(r[0, 0]))
+    tied = np.count_nonzero(abs(r.diagonal()) > ZERO * abs(r[0, 0]))
     basis = np.zeros((count - tied, count))
     basis[:, order[tied:]] = np.eye(count - tied)
     basis[:, order[:tied]] = -linalg.solve_triangular(r[:tied, :tied], r[:tied, tied:]).T
-    return _cleaned(basis)
+    return cleaned(basis)
 
 
-def _fewest_sections(flows: Floats) -> Floats:
-    """Add multiples of one mechanism to another for as long as that leaves it fewer hinges."""
+def _fewest_hinges(flows: Floats, changing: Ints) -> Floats:
+    """Add other mechanisms to the `changing` ones for as long as that leaves fewer hinges."""
     improved = True
     while improved:
         improved = False
         sizes = np.count_nonzero(flows, axis=1)
-        for i, flow in enumerate(flows):
+        for i in changing:
+            flow = flows[i]
             shared = np.count_nonzero(flows[:, flow != 0], axis=1)
             for j in np.flatnonzero(2 * shared > sizes):
                 both = (flow != 0) & (flows[j] != 0)
                 if j == i or not both.any():
                     continue
                 ratios = flow[both] / flows[j, both]
-                closed = np.isclose(ratios[:, None], ratios, rtol=_ZERO, atol=0).sum(axis=1)
+                closed = np.isclose(ratios[:, None], ratios, rtol=ZERO, atol=0).sum(axis=1)
                 if closed.max() > sizes[j] - both.sum():
                     flow -= ratios[closed.argmax()] * flows[j]
-                    flow[abs(flow) < _ZERO * abs(flow).max()] = 0.0
+                    flow[abs(flow) < ZERO * abs(flow).max()] = 0.0
                     sizes[i], improved = np.count_nonzero(flow), True
     return flows
 
@@ -198,7 +161,7 @@ def _without_twins(system: System, flows: Floats, joint: Bools) -> tuple[Floats,
     elements, terms = system.elements, system.terms
     capacity = np.empty(flows.shape[1], dtype=int)
     capacity[elements.line] = elements.capacity
-    noise = _ZERO * abs(system.elastic.influence).max(axis=0)
+    noise = ZERO * abs(system.elastic.influence).max(axis=0)
     kept = np.ones(len(flows), dtype=bool)
     for k in np.flatnonzero(joint & (np.count_nonzero(flows, axis=1) == 2)):
         twins = np.flatnonzero(flows[k])
@@ -207,15 +170,7 @@ def _without_twins(system: System, flows: Floats, joint: Bools) -> tuple[Floats,
         pair, weights = capacity[twins], abs(flows[k, twins]) * [1, -1]
         size = abs(weights) @ terms.typical[pair]
         spread = weights @ terms.covariance[np.ix_(pair, pair)] @ weights
-        if abs(weights @ terms.nominal[pair]) < _ZERO * size and spread < 1e-14 * size**2:
+        if abs(weights @ terms.nominal[pair]) < ZERO * size and spread < 1e-14 * size**2:
             flows = flows - np.outer(flows[:, twins[1]] / flows[k, twins[1]], flows[k])
             kept[k] = False
-    return _cleaned(flows[kept]), joint[kept]
-
-
-def _cleaned(rows: Floats) -> Floats:
-    return np.where(abs(rows) > _ZERO * abs(rows).max(axis=1, keepdims=True, initial=0), rows, 0.0)
-
-
-def _rank(matrix: Floats) -> int:
-    return int(np.linalg.matrix_rank(matrix, tol=1e-8)) if matrix.size else 0
+    return cleaned(flows[kept]), joint[kept]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reliability.modes.branch_and_bound import branch_and_bound
-from reliability.modes.fundamental import combine_mechanisms
+from reliability.modes.combining import combine_mechanisms
 from reliability.modes.hunting import hunt_mechanisms
 from reliability.modes.ranking import Ranking, rank
 from reliability.modes.system import Mechanism, Mode, Path, System
