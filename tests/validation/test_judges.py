@@ -1,0 +1,93 @@
+"""betaopt's verdict on each sample against that of an independent brute-force program."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from reliability.analysis import analyze
+from reliability.modes.collapse import CollapseJudge
+from reliability.modes.sequences import judge_sequences
+from reliability.modes.system import System
+from reliability.settings import Settings
+from reliability.structure.model import MemberLoad, NodalLoad
+from studies.input.study import load
+from tests.validation.brute_force import BruteForce, sample_values
+from tests.validation.structures import FIXED, PINNED, collapse_factor, frame, random_model
+
+
+def draws(model, system, count, spread=1.5):
+    u = spread * np.random.default_rng(0).standard_normal((count, system.vector.size))
+    x = system.vector.physical(u)
+    return system.terms.values(x), [sample_values(model, system.vector, row) for row in x]
+
+
+def assert_same_verdicts(model, level, count):
+    system, other = System.of(model, level), BruteForce(model.structure)
+    y, samples = draws(model, system, count)
+    verdict = judge_sequences(system, y)
+    expected = [other.fails(sample, level) for sample in samples]
+    assert 0 < sum(expected) < count
+    assert (verdict.failed.tolist(), verdict.undecided) == (expected, 0)
+
+
+@pytest.mark.parametrize("level", [1, 2, 3, "mechanism"])
+@pytest.mark.parametrize("beams", [False, True])
+@pytest.mark.parametrize("seed", range(6))
+def test_sequences_on_random_structures(seed, beams, level):
+    assert_same_verdicts(random_model(seed, beams, residuals=(0.0, 0.5, 1.0)), level, 150)
+
+
+@pytest.mark.parametrize("name", ["braced-frame", "braced-frame-brittle", "two-storey-frame"])
+def test_sequences_on_the_published_frames(name):
+    assert_same_verdicts(load(name).model, 3, 200)
+
+
+@pytest.mark.parametrize(
+    ("beams", "interaction"),
+    [(False, "none"), (True, "none"), (True, "linear"), (True, "bilinear")],
+)
+@pytest.mark.parametrize("seed", range(3))
+def test_collapse_on_random_structures(seed, beams, interaction):
+    model = random_model(seed, beams, interaction=interaction)
+    system, other = System.of(model, "mechanism"), BruteForce(model.structure)
+    y, samples = draws(model, system, 40)
+    judge, cases = CollapseJudge(system), model.structure.cases
+    factors = np.array([[other.collapse_factor(s, case) for s in samples] for case in cases])
+    assert np.array([judge.solve(k, y)[0] for k in system.cases]) == pytest.approx(factors)
+    verdict = judge.judge(y, np.zeros(len(y), dtype=bool))
+    assert verdict.failed.tolist() == (factors.min(axis=0) < 1).tolist()
+
+
+def test_a_loaded_span_against_the_same_beam_cut_into_pieces():
+    supports, sway = {"A": FIXED, "Z": PINNED}, NodalLoad("a", (0.25, 0))
+    feet = {"A": (0, 0), "Z": (6, 0)}
+    whole = frame(
+        feet | {"a": (0, 3), "y": (6, 4)},
+        supports,
+        ["Aa", "ay", "yZ"],
+        [sway, MemberLoad("ay", (0.02, -0.3))],
+    )
+    names = "abcdefghijklmnopqrstuvwxy"
+    shares = np.hypot(6, 1) / 24 * np.array([0.5, *[1] * 23, 0.5])
+    pieces = frame(
+        feet | {name: (k / 4, 3 + k / 24) for k, name in enumerate(names)},
+        supports,
+        ["Aa", *(names[k : k + 2] for k in range(24)), "yZ"],
+        [sway, *(NodalLoad(n, (0.02 * s, -0.3 * s)) for n, s in zip(names, shares, strict=True))],
+    )
+    expected = BruteForce(pieces).collapse_factor(lambda number, _: number, None)
+    assert 0.99 * expected < collapse_factor(whole) <= expected
+
+
+@pytest.mark.parametrize(("beams", "level"), [(False, 2), (True, "mechanism")])
+def test_the_headline_against_crude_simulation_by_brute_force(beams, level):
+    model = random_model(1, beams, residuals=(0.0, 0.5, 1.0), distribution="gumbel")
+    model = replace(
+        model, variables=(*model.variables[:2], replace(model.variables[2], correlation=0.5))
+    )
+    other = BruteForce(model.structure)
+    samples = draws(model, System.of(model, level), 6000, spread=1.0)[1]
+    pf = np.mean([other.fails(sample, level) for sample in samples])
+    found = analyze(model, Settings(level, cov=0.02, max_paths=500))
+    assert found.pf == pytest.approx(pf, abs=3 * np.hypot(np.sqrt(pf / 6000), 0.02 * pf))
