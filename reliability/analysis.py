@@ -15,7 +15,7 @@ from reliability.modes.frozen import freeze
 from reliability.modes.linearised import linearise
 from reliability.modes.model import Model
 from reliability.modes.ranking import Ranking, rank
-from reliability.modes.search import Found, find_modes
+from reliability.modes.search import Found, distinct, find_modes
 from reliability.modes.system import Mechanism, Mode, System
 from reliability.probability.classical import classical_estimates
 from reliability.probability.normal import density, index_of
@@ -39,7 +39,7 @@ def analyze(model: Model, settings: Settings | None = None) -> Analysis:
             return weakest_element(system)
         rng = np.random.default_rng(settings.seed)
         found = find_modes(system, settings)
-        return explain(check(found.ranking, settings, rng), found, rng)
+        return explain(check(found.ranking, settings, rng), found, rng, exact=True)
 
 
 def require_randomness(system: System) -> None:
@@ -82,31 +82,34 @@ def weakest_element(system: System) -> Analysis:
     )
 
 
-def explain(checked: Checked, found: Found, rng: np.random.Generator) -> Analysis:
-    """Describe a checked design."""
+def explain(
+    checked: Checked, found: Found, rng: np.random.Generator, exact: bool = False
+) -> Analysis:
+    """Describe a checked design.
+
+    Bounds can be narrower than the simulation's scatter. They are widened to hold its figure, or,
+    if they are rigorous and `exact` allows it, the figure is moved within them.
+    """
     system, estimate = checked.ranking.system, checked.estimate
     ranking = rank(system, [*checked.ranking.modes, *checked.shares])
     first = rank(system, system.first_failures())
     shares = np.array([checked.shares.get(mode, 0.0) for mode in ranking.modes])
-    lower, upper, method = system_bounds(ranking, first, found.cover, rng)
-    # Exact bounds can be narrower than the simulation's scatter; any others give way to it.
-    if system.level == 1 and system.terms.is_linear and lower > 0 and upper < 1:
+    lower, upper, method = system_bounds(ranking, first, found, rng)
+    if exact and system.level == 1 and system.terms.is_linear and 0 < lower <= upper < 1:
         pf = float(np.clip(estimate.pf, lower, upper))
-        low, high = estimate.interval
-        estimate = replace(
-            estimate, pf=pf, beta=index_of(pf), interval=(min(low, pf), max(high, pf))
-        )
+        interval = (min(estimate.interval[0], pf), max(estimate.interval[1], pf))
+        estimate = replace(estimate, pf=pf, beta=index_of(pf), interval=interval)
     elif estimate.cov is not None:
         low, high = (estimate.pf,) * 2 if system.terms.is_linear else estimate.interval
         lower, upper = min(lower, low), max(upper, high)
 
-    warnings = [*estimate.notes, *cautions(ranking.subset(_governing(shares)))]
+    warnings = [*estimate.notes, *found.notes, *cautions(ranking.subset(_governing(shares)))]
     if found.exhausted:
         warnings.append(
             "The search for modes used up its budget (`reliability.max_paths`), so the list is "
             "partial. The index and its bounds still cover every mode."
         )
-    selected = found.selected.points
+    selected = distinct(found.selected).points
     top = np.argsort(selected.beta, kind="stable")[:_CLASSICAL]
     top = top[selected.pf[top] > 0]
     return Analysis(
@@ -146,18 +149,28 @@ def _element_indices(first: Ranking) -> tuple[ElementIndex, ...]:
 
 
 def _described(ranking: Ranking, shares: Floats) -> tuple[FailureMode, ...]:
-    """The likeliest modes. Those that differ only in a facet of the same elements count once."""
+    """The likeliest modes. Those of the same elements count once, and so do twin hinges'."""
     elements, beta = ranking.system.elements, ranking.points.beta
-    alike: dict[tuple[object, ...], list[int]] = {}
-    for k in np.argsort(beta, kind="stable")[: np.count_nonzero(beta < np.inf)].tolist():
+    twins = ranking.signatures
+    places: dict[tuple[object, ...], int] = {}
+    alike: list[list[int]] = []
+    order = np.lexsort((ranking.margins.lengths, np.round(beta, 4)))
+    for k in order[: np.count_nonzero(beta < np.inf)].tolist():
         mode = ranking.modes[k]
-        key = dict.fromkeys((elements.element[f], elements.words[f]) for f in list(mode.facets))
-        alike.setdefault((mode.case, *key), []).append(k)
+        steps = dict.fromkeys((elements.element[f], elements.words[f]) for f in list(mode.facets))
+        keys = [(mode.case, *steps)]
+        if isinstance(mode, Mechanism) and not np.isnan(elements.place[mode.facets]).all():
+            keys.append((mode.case, *twins[k]))
+        place = next((places[key] for key in keys if key in places), len(alike))
+        places |= dict.fromkeys(keys, place)
+        if place == len(alike):
+            alike.append([])
+        alike[place].append(k)
     return tuple(
         _mode(
             ranking.system, ranking.modes[same[0]], ranking.points.pf[same[0]], beta[same[0]], share
         )
-        for place, same in enumerate(alike.values())
+        for place, same in enumerate(alike)
         if (share := shares[same].sum()) >= 0.01 or place < _LISTED
     )
 

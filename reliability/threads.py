@@ -24,7 +24,7 @@ def one_blas_thread() -> Iterator[None]:
 
 def in_threads(work: Callable[[_Piece], _Result], pieces: Sequence[_Piece]) -> list[_Result]:
     """The result for each piece, in order."""
-    workers = min(len(pieces), os.cpu_count() or 1)
+    workers = min(len(pieces), _cores())
     if workers < 2:
         return [work(piece) for piece in pieces]
     with ThreadPoolExecutor(workers) as pool:
@@ -36,3 +36,10 @@ def slices(count: int, width: int, entries: int = 1_000_000) -> list[slice]:
     pieces = max(1, -(-count * width // entries))
     size = max(1, -(-count // pieces))
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def _cores() -> int:
+    """The cores that this process may use, or the number in BETAOPT_THREADS."""
+    if (asked := os.environ.get("BETAOPT_THREADS", "")).isdigit():
+        return int(asked)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,12 +1,10 @@
 """Bounds on the system's failure probability, to stand beside the simulated value."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from reliability.modes.ranking import Ranking, rank
 from reliability.modes.sampling import mixture
-from reliability.modes.system import Path
+from reliability.modes.search import Found
 from reliability.probability.classical import ditlevsen_bounds
 
 _PAIRED = 300
@@ -14,12 +12,12 @@ _PAIRED = 300
 
 
 def system_bounds(
-    ranking: Ranking, first: Ranking, cover: Sequence[Path] | None, rng: np.random.Generator
+    ranking: Ranking, first: Ranking, found: Found, rng: np.random.Generator
 ) -> tuple[float, float, str]:
     """A lower and an upper bound, and how they were found (Murotsu 1983, equations 22 and 24).
 
     The listed modes give the lower one. An upper one has to hold every mode, listed or not: it
-    is that of `cover`, or else the probability that any element fails at all.
+    is that of the paths that cover them, or else the probability that any element fails at all.
     """
     system = ranking.system
     lower, upper = _ditlevsen(first)
@@ -29,8 +27,13 @@ def system_bounds(
         if system.plastic:
             lower = max(lower, _ditlevsen(ranking)[0])
         method = "lower: the listed modes; upper: failure of any one element"
-        if cover is not None and (paths := _sampled_union(rank(system, cover), rng)[1]) < upper:
-            upper, method = paths, "lower: the listed modes; upper: selected and discarded paths"
+        if found.cover is not None:
+            paths = _sampled_union(rank(system, found.cover), rng)[1] + found.remainder
+            if paths < upper:
+                upper, method = (
+                    paths,
+                    "lower: the listed modes; upper: selected and discarded paths",
+                )
     if not system.terms.is_linear:
         method += " (first-order, so approximate)"
     return min(lower, upper), upper, method

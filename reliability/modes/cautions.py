@@ -34,23 +34,24 @@ def cautions(governing: Ranking) -> list[str]:
         "buckle, which real ones do not: {members}. Set `compression_residual` below 1.",
     }
     warnings = [
-        texts[kind].format(most=max(members.values()), members=_listed(members))
+        texts[kind].format(most=max(members.values()), members=listed(members))
         for kind, members in found.items()
     ]
     beams = [group for group in system.groups if group.kind == "beam"]
     twisted = [group.name for group in beams if group.section.torsion_modulus is None]
     if twisted and system.statics.structure.dimension == 3:
-        warnings.append(f"Torsion cannot fail without a `torsion_modulus`: {_listed(twisted)}.")
+        warnings.append(f"Torsion cannot fail without a `torsion_modulus`: {listed(twisted)}.")
     struts = [g.name for g in beams if (a := g.material.axial) and a.imperfection is not None]
     if struts:
         warnings.append(
-            f"Beams buckle as pin-ended struts, apart from their bending: {_listed(struts)}. "
+            f"Beams buckle as pin-ended struts, apart from their bending: {listed(struts)}. "
             "Sway and second-order moments are not modelled."
         )
     return warnings
 
 
-def _listed(names: Iterable[str]) -> str:
+def listed(names: Iterable[str]) -> str:
+    """The first few names, for a message."""
     names = list(names)
     return ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
 

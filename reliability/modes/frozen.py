@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +10,7 @@ from scipy.special import ndtr
 from reliability.arrays import Floats, Ints
 from reliability.modes.linearised import Linearised, linearise, smoothing_units
 from reliability.modes.margins import mode_margins
+from reliability.modes.ranking import thin
 from reliability.modes.sampling import Survey
 from reliability.modes.system import Mode, System
 from reliability.probability.normal import density
@@ -18,11 +18,14 @@ from reliability.probability.normal import density
 _BLUR = 0.2
 """The failure indicator is smoothed over this many standard deviations of the margin."""
 
-_SOFT = 0.03
+_SOFT = 0.015
 """The least of the modes and the greatest of a mode's steps are rounded off over this much."""
 
 _REACH = 1.5
 """A sample farther than this from the failure surface is taken to stay on its side."""
+
+_KEPT = 4000
+"""At most this many samples are followed."""
 
 _STEPS = 3
 """Of a long path, only this many steps are followed: those nearest to not occurring."""
@@ -86,17 +89,25 @@ def _distance(margins: Floats) -> tuple[Floats, Floats]:
 
 
 def freeze(
-    survey: Survey, neighbours: int, scales: Sequence[float] | Floats | None = None
+    survey: Survey, neighbours: int, scales: Floats | None = None, shifts: Floats | None = None
 ) -> FrozenSamples:
-    """Freeze a survey. `scales` multiplies the weight of each sample."""
+    """Freeze a survey, each sample with `neighbours` modes chosen as by `Ranking.nearest`.
+
+    `scales` multiplies the weight of each sample.
+    """
     ranking = survey.ranking
     system = ranking.system
-    weights = survey.weights / len(survey.weights) * (1.0 if scales is None else np.asarray(scales))
-    which, distances = ranking.nearest(survey.y, neighbours)
-    distance = distances.min(axis=1, initial=np.inf)
-    near = np.abs(distance) < _REACH
-    used, which = np.unique(which[near].T, return_inverse=True)
-    which = which.reshape(distances[near].T.shape)
+    weights = survey.weights / len(survey.weights) * (1.0 if scales is None else scales)
+    distance = ranking.nearest(survey.y, 1)[1].min(axis=1, initial=np.inf)
+    settled = float(weights[distance <= -_REACH].sum())
+    # Keep the samples likeliest to cross the surface, each standing for those left out near it.
+    worth = weights * np.exp(-np.minimum(np.abs(distance), _REACH) / 0.35) * (np.abs(distance) < _REACH)
+    near, shares = thin(worth, _KEPT) if worth.any() else (np.zeros(0, int), np.zeros(0))
+    weights = weights[near] * shares * worth.sum() / worth[near]
+    x, y = survey.x[near], survey.y[near]
+    which = ranking.nearest(y, neighbours, shifts)[0].T
+    used, inverse = np.unique(which, return_inverse=True)
+    which = inverse.reshape(which.shape)
     modes = tuple(ranking.modes[k] for k in used)
     margins = mode_margins(system, modes)
     sigma = np.ones(margins.coefficients.shape[0])
@@ -106,7 +117,6 @@ def freeze(
         ]
     sigma = smoothing_units(margins, sigma)
 
-    x, y = survey.x[near], survey.y[near]
     rows = margins.steps[which].transpose(2, 0, 1)
     samples = np.broadcast_to(np.arange(len(y)), rows.shape)
     if len(rows) > _STEPS:
@@ -116,5 +126,4 @@ def freeze(
         samples = samples[:_STEPS]
     rows = np.ascontiguousarray(rows)
     linear = linearise(margins, rows.ravel(), x, y, samples.ravel(), sigma[rows.ravel()])
-    settled = float(weights[distance <= -_REACH].sum())
-    return FrozenSamples(linear.single(), weights[near], settled, x, modes, rows, sigma)
+    return FrozenSamples(linear.single(), weights, settled, x, modes, rows, sigma)

@@ -5,8 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from reliability.arrays import Floats
 from reliability.errors import ModelError
+from reliability.probability.folded import Folded
 from reliability.probability.variables import Correlation, RandomVector, Variable, random_vector
 from reliability.structure.admissible import self_stresses
 from reliability.structure.elements import Elements, build_elements
@@ -72,11 +75,31 @@ def assemble(model: Model) -> Assembly:
             alike = (m for m, group in group_of.items() if group == owner)
             owners[name][owner] = frozenset([member] if per[name] == "member" else alike)
 
+    bows = {capacity.imperfection for capacity in elements.capacities}
     unused = per.keys() - {name for name, _ in owner_of}
     vector = random_vector(
-        [v for v in model.variables if v.name not in unused],
+        [
+            _unsigned(v, model) if v.name in bows else v
+            for v in model.variables
+            if v.name not in unused
+        ],
         [c for c in model.correlations if not {c.first, c.second} & unused],
         owners,
     )
     draw_of = {use: vector.index(use[0], owner) for use, owner in owner_of.items()}
     return Assembly(statics, elements, vector, draw_of)
+
+
+def _unsigned(bow: Variable, model: Model) -> Variable:
+    """An imperfection counts without its sign, so one that may well be negative is folded."""
+    low, high = bow.marginal.from_normal(np.array([-6.0, 2.0]))
+    if -low <= high or not bow.marginal.std:
+        return bow
+    uses = [load.variable for load in model.structure.loads]
+    uses += [name for pair in model.correlations for name in (pair.first, pair.second)]
+    if bow.correlation or bow.name in uses:
+        raise ModelError(
+            f"The imperfection {bow.name!r} can change sign, and is also correlated or a load. "
+            "Give the distribution of its size instead, such as a lognormal one."
+        )
+    return replace(bow, distribution=Folded.of(bow.marginal))

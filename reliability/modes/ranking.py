@@ -75,6 +75,12 @@ class Ranking:
             return np.inf
         return min(index_of(min(self.own_pf.sum(), 1 - 1e-9)), float(self.points.beta.min()))
 
+    @property
+    def signatures(self) -> Floats:
+        """Two numbers for each mode, equal for modes with the same index and direction."""
+        probe = np.cos(np.arange(self.points.alpha.shape[1]) ** 2.0)
+        return np.round(np.column_stack([self.points.beta, self.points.alpha @ probe]), 7)
+
     def subset(self, chosen: Ints) -> Ranking:
         """Only the modes at these positions."""
         p, steps = self.points, self.margins.steps[chosen]
@@ -85,10 +91,11 @@ class Ranking:
             tuple(self.modes[i] for i in chosen), replace(self.margins, steps=steps), points
         )
 
-    def nearest(self, y: Floats, count: int) -> tuple[Ints, Floats]:
+    def nearest(self, y: Floats, count: int, shifts: Floats | None = None) -> tuple[Ints, Floats]:
         """For each sample, the `count` modes nearest to occurring, and their distances.
 
         A distance is the largest of a mode's margins, in standard deviations and single precision.
+        With `shifts`, the k-th mode is the nearest of those left once row k is added to them.
         """
         count = min(count, len(self.modes))
         if not count or not len(y):
@@ -106,13 +113,15 @@ class Ranking:
                 for k, longer in enumerate(deeper, start=1):
                     distance[longer] = np.maximum(distance[longer], margins[steps[longer, k]])
                 distance = np.ascontiguousarray(distance.T)
-            if count == 1:
-                which = distance.argmin(axis=1)[:, None]
-            else:
-                which = np.argpartition(distance, count - 1, axis=1)[:, :count]
-            return which, np.take_along_axis(distance, which, axis=1)
+            which = np.empty((len(distance), count), dtype=int)
+            least, every = np.empty(which.shape), np.arange(len(distance))
+            for k in range(count):
+                which[:, k] = (distance if shifts is None else distance + shifts[k]).argmin(axis=1)
+                least[:, k] = distance[every, which[:, k]]
+                distance[every, which[:, k]] = np.inf
+            return which, least
 
-        found = in_threads(piece, slices(len(y), len(self.modes) + y.shape[1], 2_000_000))
+        found = in_threads(piece, slices(len(y), len(self.modes) + y.shape[1], 1_000_000))
         return np.vstack([which for which, _ in found]), np.vstack([d for _, d in found])
 
     @cached_property

@@ -95,9 +95,10 @@ class Survey:
         return self.weights * self.verdict.failed
 
     def blame(self) -> tuple[Ints, Floats]:
-        """For each failed sample, the position of its worst mode, and its weight."""
+        """For each failed sample, the position of its worst mode (of equals, the shortest), and its weight."""
         failed = self.verdict.failed & bool(self.ranking.modes)
-        return self.ranking.nearest(self.y[failed], 1)[0].ravel(), self.weights[failed]
+        shorter = 1e-3 * self.ranking.margins.lengths[None].astype(np.float32)
+        return self.ranking.nearest(self.y[failed], 1, shorter)[0].ravel(), self.weights[failed]
 
 
 class Surveyor:

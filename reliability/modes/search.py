@@ -51,10 +51,7 @@ def find_modes(system: System, settings: Settings) -> Found:
 
 def distinct(ranking: Ranking) -> Ranking:
     """One of each set of modes with the same index and direction, as twin hinges give."""
-    points = ranking.points
-    probe = np.cos(np.arange(points.alpha.shape[1]) ** 2.0)
-    keys = np.round(np.column_stack([points.beta, points.alpha @ probe]), 7)
-    return ranking.subset(np.sort(np.unique(keys, axis=0, return_index=True)[1]))
+    return ranking.subset(np.sort(np.unique(ranking.signatures, axis=0, return_index=True)[1]))
 
 
 def _by_branching(system: System, settings: Settings) -> Found:

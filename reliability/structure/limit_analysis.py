@@ -106,7 +106,7 @@ def _maximise_last_column(matrix: sparse.csc_array) -> highspy.Highs:
     program.a_matrix_.index_ = matrix.indices
     program.a_matrix_.value_ = matrix.data
     highs = highspy.Highs()
-    for name, value in {"output_flag": False, "presolve": "off", "threads": 1}.items():
+    for name, value in {"output_flag": False, "presolve": "off"}.items():
         highs.setOptionValue(name, value)
     highs.passModel(program)
     return highs

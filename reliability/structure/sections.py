@@ -42,5 +42,5 @@ def buckling_slopes(yield_: Floats, euler: Floats, bow: Floats) -> tuple[Floats,
     return (
         (euler - stress) / root,
         (yield_ - stress * (1 + np.abs(bow))) / root,
-        -np.sign(bow) * euler * stress / root,
+        np.where(bow < 0, 1.0, -1.0) * euler * stress / root,
     )

@@ -1,0 +1,169 @@
+"""Find the lightest design that meets the criteria, and say what it is worth."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from optim.catalogue import choose_sections, family
+from optim.criteria import Criteria
+from optim.lifetime import LifetimeTarget
+from optim.loop import CHEAP, FINE, ROUGH, SIZING, Descent, Outcome, Run, descend, finish
+from optim.memory import Memory
+from optim.results import Comparison, Design, Round
+from optim.space import Space, areas_of, stock, with_sections
+from optim.starts import scaled, start_count, starting_areas
+from optim.summary import summarise
+from optim.target import SystemTarget, Target
+from reliability.analysis import require_randomness
+from reliability.arrays import Floats
+from reliability.errors import ModelError
+from reliability.modes.model import Model
+from reliability.modes.system import System
+from reliability.settings import Settings
+from reliability.threads import one_blas_thread
+
+
+def design(
+    model: Model,
+    criteria: Criteria,
+    settings: Settings | None = None,
+    *,
+    near: Design | None = None,
+    progress: Callable[[Round], None] | None = None,
+) -> Design:
+    """Size the groups of a model. Only a result whose status is "converged" has passed its check.
+
+    `near`, a finished design of a similar study, lends its areas and modes as the start.
+    `progress` is called with each round.
+    """
+    settings = settings or Settings()
+    with one_blas_thread():
+        rng = np.random.default_rng(settings.seed)
+        system = System.of(model, settings.level)
+        _require_criteria(system, criteria)
+        working = _by_elements(criteria) if settings.level == 0 else criteria
+        target = _target(model, system, working, settings, rng, near)
+        run = Run(system, Space.of(model.structure), working, target, progress)
+        outcome, start_weights, continuous_weight = _solve(run, rng, near)
+        result = summarise(model.structure, criteria, run, outcome, start_weights)
+        comparison = None
+        if criteria.compare and target is not None:
+            comparison = _comparison(run, Space.of(model.structure), rng)
+        return replace(result, continuous_weight=continuous_weight, comparison=comparison)
+
+
+def _require_criteria(system: System, criteria: Criteria) -> None:
+    indices = [criteria.target_beta, criteria.element_beta]
+    indices += [limit.beta for limit in criteria.deflection_limits]
+    if any(beta is not None for beta in indices):
+        require_randomness(system)
+    elif criteria.safety_factor is None and not criteria.deflection_limits:
+        raise ModelError(
+            "There is nothing to design for. Give `target_beta`, `element_beta` or "
+            "`safety_factor` under [design], or a deflection limit."
+        )
+    if criteria.years is not None and criteria.target_beta is not None and system.level == 0:
+        raise ModelError("A target over a life needs a system level: level 0 has no failure event.")
+
+
+def _by_elements(criteria: Criteria) -> Criteria:
+    """The criteria with the system target put on every element instead."""
+    betas = [beta for beta in (criteria.target_beta, criteria.element_beta) if beta is not None]
+    return replace(criteria, target_beta=None, element_beta=max(betas, default=None))
+
+
+def _target(
+    model: Model,
+    system: System,
+    criteria: Criteria,
+    settings: Settings,
+    rng: np.random.Generator,
+    near: Design | None,
+) -> Target | None:
+    if criteria.target_beta is None:
+        return None
+    if criteria.years is not None:
+        return LifetimeTarget(model, criteria.years, criteria.target_beta, settings, rng)
+    memory = None if near is None else near.memory
+    return SystemTarget(settings, rng, memory.recall(system) if isinstance(memory, Memory) else ())
+
+
+def _solve(
+    run: Run, rng: np.random.Generator, near: Design | None
+) -> tuple[Outcome, list[float], float | None]:
+    """The design, the weight from each start, and the weight before real sections were chosen."""
+    stocked = np.array([bool(stock(group)) for group in run.space.groups])
+    _follow_catalogues(run, run.space.given)
+    descents = _from_each_start(run, rng, near)
+    weights = [float(run.space.mass @ d.step.areas) for d in descents if not d.step.remaining]
+    run.start = min(range(len(descents)), key=lambda k: descents[k].rank)
+    best = descents[run.start]
+    if _follow_catalogues(run, best.step.areas):
+        best = _from(run, best.step.areas)
+    if run.target is not None:
+        best = descend(run, best.step.areas, FINE, best)
+    outcome = finish(run, best)
+    if not stocked.any():
+        return outcome, weights, None
+
+    continuous = float(run.space.mass @ areas_of(outcome.system.groups))
+    chosen = choose_sections(run, outcome)
+    if chosen.status == "converged" and (run.space.free & ~stocked).any():
+        chosen = _polished(run, chosen, stocked)
+    return chosen, weights, continuous if outcome.status == "converged" else None
+
+
+def _follow_catalogues(run: Run, areas: Floats) -> bool:
+    """Let each catalogue group vary along the family of a section near its area. True if it matters."""
+    groups = run.space.groups
+    pairs = zip(groups, areas, strict=True)
+    sections = [family(group, area) if stock(group) else group.section for group, area in pairs]
+    run.space = replace(run.space, groups=with_sections(groups, sections))
+    return any(s.inertia and s != g.section for s, g in zip(sections, groups, strict=True))
+
+
+def _polished(run: Run, chosen: Outcome, stocked: np.ndarray) -> Outcome:
+    """Size the groups without a catalogue once more, round the chosen sections."""
+    space, areas = run.space, areas_of(chosen.system.groups)
+    lower, upper = (np.where(stocked, areas, limit) for limit in (space.lower, space.upper))
+    run.space = replace(space, groups=chosen.system.groups, lower=lower, upper=upper)
+    outcome = finish(run, descend(run, areas, SIZING if run.target is None else FINE))
+    lighter = space.price @ areas_of(outcome.system.groups) < space.price @ areas
+    return outcome if outcome.status == "converged" and lighter else chosen
+
+
+def _from_each_start(run: Run, rng: np.random.Generator, near: Design | None) -> list[Descent]:
+    descents = []
+    names = [group.name for group in run.space.groups]
+    if near is not None and list(near.areas) == names and run.criteria.starts is None:
+        areas = run.space.within(np.array(list(near.areas.values())))
+        descents.append(_from(run, scaled(run, areas)))
+    else:
+        starts = starting_areas(run, rng)
+        for run.start in range(start_count(run)):
+            descents.append(_from(run, next(starts)))
+    if all(descent.stuck for descent in descents):
+        run.start += 1
+        descents.append(_from(run, run.space.upper))
+    return descents
+
+
+def _from(run: Run, areas: Floats) -> Descent:
+    if run.target is None:
+        return descend(run, areas, SIZING)
+    cheap = descend(run, areas, CHEAP)
+    return descend(run, cheap.step.areas, ROUGH, cheap)
+
+
+def _comparison(run: Run, space: Space, rng: np.random.Generator) -> Comparison | None:
+    """Size every element to the target index, and check the system index of that design."""
+    assert run.target is not None
+    outcome = _solve(Run(run.base, space, _by_elements(run.criteria), None), rng, None)[0]
+    if outcome.status != "converged":
+        return None
+    areas = {group.name: group.section.area for group in outcome.system.groups}
+    weight = float(space.mass @ areas_of(outcome.system.groups))
+    return Comparison(weight, run.target.check(outcome.system).estimate.beta, areas)

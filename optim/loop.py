@@ -1,0 +1,231 @@
+"""The design loop of Thoft-Christensen (1984, section 8), closed by a check."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from optim.criteria import Criteria
+from optim.estimates import Local
+from optim.limits import Limits
+from optim.results import Round, Status
+from optim.space import Space, areas_of
+from optim.step import INDEX_UNIT, Step, suboptimise
+from optim.target import Proof, Target
+from reliability.arrays import Floats
+from reliability.modes.check import index_error
+from reliability.modes.system import System
+
+Stage = Literal["cheap", "accurate", "check", "sizing", "catalogue"]
+
+ROUNDING = 1e-7
+"""A limit counts as met down to this share below zero."""
+
+_CHECKS = 8
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """How one stage runs: its first and least move, and the gain at which it has settled.
+
+    The accurate stage samples to `coarseness` times the check's coefficient of variation, and its
+    `gain` is in that unit too: noisier samples promise larger gains that are not there.
+    """
+
+    stage: Stage
+    move: float
+    least_move: float
+    gain: float
+    rounds: int
+    coarseness: float = 1.0
+
+
+SIZING = Schedule("sizing", 0.5, 1e-3, 2e-6, 100)
+CHEAP = Schedule("cheap", 0.4, 0.05, 4e-3, 14)
+ROUGH = Schedule("accurate", 0.2, 0.03, 0.12, 25, coarseness=3.0)
+FINE = Schedule("accurate", 0.08, 0.01, 0.02, 25, coarseness=1.8)
+
+
+@dataclass(frozen=True, eq=False)
+class Descent:
+    """Where a stage ended. It is `stuck` if no step could bring it nearer to the criteria."""
+
+    step: Step
+    moves: Floats
+    settled: bool = False
+    stuck: bool = False
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Lower is better: first the violation that remains, then the objective."""
+        return self.step.remaining, self.step.adjusted
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A design as the loop leaves it, with its check if there is a system target."""
+
+    system: System
+    status: Status
+    proof: Proof | None
+    price: float = 0.0
+
+
+@dataclass(eq=False)
+class Run:
+    """One design problem, and the rounds spent on it so far."""
+
+    base: System
+    space: Space
+    criteria: Criteria
+    target: Target | None
+    progress: Callable[[Round], None] | None = None
+    history: list[Round] = field(default_factory=list)
+    start: int = 0
+    _counted: int = 0
+
+    def system(self, areas: Floats) -> System:
+        """The design with these areas."""
+        return self.base.with_groups(self.space.at(areas))
+
+    @property
+    def aim(self) -> float:
+        """The target, plus the little that lets a design pass a check which scatters."""
+        if self.target is None or self.criteria.target_beta is None:
+            return 0.0
+        return self.criteria.target_beta + 0.35 * self.target.precision(self.base)
+
+    @property
+    def spent(self) -> bool:
+        """Whether the present start has used up its rounds."""
+        return sum(r.start == self.start for r in self.history) >= self.criteria.max_rounds
+
+    def record(self, stage: Stage, system: System, beta: float | None) -> None:
+        """Add a round to the history and report it."""
+        modes, added = (0, 0) if self.target is None else self.target.counts
+        weight = float(self.space.mass @ areas_of(system.groups))
+        number, new = len(self.history) + 1, added - self._counted
+        self._counted = added
+        self.history.append(Round(number, stage, weight, beta, modes, new, self.start))
+        if self.progress is not None:
+            self.progress(self.history[-1])
+
+    def estimate(self, system: System, schedule: Schedule, search: bool) -> Local | None:
+        """The stage's estimate of the system index, if there is a target."""
+        if self.target is None:
+            return None
+        if schedule.stage == "cheap":
+            return self.target.cheap(system, search)
+        return self.target.accurate(
+            system, schedule.coarseness * self.target.precision(system), search
+        )
+
+
+def descend(run: Run, areas: Floats, schedule: Schedule, before: Descent | None = None) -> Descent:
+    """Update the modes and find a suboptimal design, in turn, until nothing is left to gain.
+
+    A group's move limit shrinks when its area turns back, and grows while it keeps going.
+    """
+    moves = np.full(len(areas), schedule.move)
+    step = Step(areas, np.inf, 0.0, 0.0, 0.0, np.inf) if before is None else before.step
+    enough = schedule.gain
+    if run.target is not None and schedule.stage == "accurate":
+        enough *= run.target.precision(run.base)
+    last, quiet, stalled = np.zeros(len(areas)), 0, 0
+    for count in range(schedule.rounds):
+        if run.spent:
+            break
+        system = run.system(areas)
+        local = run.estimate(system, schedule, search=schedule.stage == "cheap" or count % 4 == 3)
+        limits = Limits.of(system, run.criteria).linearised()
+        step = suboptimise(run.space, areas, moves, limits, local, run.aim, step.price)
+        run.record(schedule.stage, system, None if local is None else local.beta)
+        if DEBUG:
+            print(
+                f"   gain {step.gain:.5f} viol {step.violation:.4f} rem {step.remaining:.4f} price {step.price:.3f} adj {step.adjusted:.1f} err {local.error if local else 0:.3f} moves {np.median(moves):.3f} max {np.abs(np.log(step.areas / areas)).max():.3f}"
+            )
+        change, areas = np.log(step.areas / areas), step.areas
+        moves = np.where(
+            change * last < 0, 0.6 * moves, np.where(abs(change) > 0.9 * moves, 1.3 * moves, moves)
+        )
+        moves, last = np.clip(moves, schedule.least_move, max(schedule.move, 0.2)), change
+
+        noise = ROUNDING if local is None else INDEX_UNIT * max(3 * local.error, 0.05)
+        quiet = quiet + 1 if step.gain < enough and step.violation <= max(noise, 1e-4) else 0
+        stalled = stalled + 1 if step.remaining > 0.98 * step.violation > 0 else 0
+        if quiet == (1 if schedule.stage == "cheap" else 2) or stalled == 2:
+            return Descent(step, moves, settled=bool(quiet), stuck=not quiet)
+    return Descent(step, moves)
+
+
+def finish(run: Run, descent: Descent) -> Outcome:
+    """Check the design, and correct it until it passes with no weight to spare."""
+    passed: Outcome | None = None
+    for _ in range(_CHECKS):
+        system, meets = _within_limits(run, descent.step.areas)
+        outcome = Outcome(system, "not-converged", None, descent.step.price)
+        beta = excess = error = 0.0
+        if run.target is not None and run.criteria.target_beta is not None:
+            proof = run.target.check(system)
+            outcome, beta, error = (
+                replace(outcome, proof=proof),
+                proof.estimate.beta,
+                index_error(proof.estimate),
+            )
+            run.record("check", system, beta)
+            excess = beta - run.criteria.target_beta
+            if proof.estimate.status == "not-converged":
+                return passed or outcome
+        if meets and excess >= 0 and (descent.settled or descent.stuck):
+            passed = replace(outcome, status="converged")
+            if descent.step.price * (beta - run.aim - 1.5 * error) < 5e-4 or not np.isfinite(beta):
+                return passed
+        elif descent.stuck:
+            return passed or replace(outcome, status="infeasible")
+        if run.spent:
+            break
+        areas = areas_of(system.groups)
+        if run.target is None:
+            descent = descend(run, areas, SIZING)
+        elif not (descent.settled and meets and abs(excess) < 0.06):
+            descent = descend(run, areas, FINE, descent)
+        else:
+            descent = _corrected(run, system, beta, descent)
+    return passed or outcome
+
+
+def _corrected(run: Run, system: System, beta: float, descent: Descent) -> Descent:
+    """A small step from a checked design, with the estimate set to the check's index."""
+    local = run.estimate(system, ROUGH, search=False)
+    assert local is not None
+    areas, limits = areas_of(system.groups), Limits.of(system, run.criteria).linearised()
+    moves = np.full(len(areas), 0.002)
+    step = suboptimise(
+        run.space, areas, moves, limits, replace(local, beta=beta), run.aim, descent.step.price
+    )
+    if step.remaining:
+        return descend(run, step.areas, FINE, descent)
+    return replace(descent, step=replace(step, price=descent.step.price))
+
+
+def _within_limits(run: Run, areas: Floats) -> tuple[System, bool]:
+    """Enlarge groups by the trifle that the last step's approximation may have left wanting."""
+    for _ in range(6):
+        system = run.system(areas)
+        limits = Limits.of(system, run.criteria)
+        shortfall = -limits.values.min(initial=0.0)
+        if shortfall <= ROUNDING or shortfall > 0.02:
+            break
+        space = run.space if run.target is None else replace(run.space, lower=areas)
+        areas = suboptimise(
+            space, areas, np.full(len(areas), 3 * shortfall), limits.linearised(), None, 0.0
+        ).areas
+    return system, shortfall <= ROUNDING
+
+
+import os
+
+DEBUG = os.environ.get("BDEBUG")

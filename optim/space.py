@@ -1,0 +1,103 @@
+"""The design space: which areas may change, how far, and at what cost."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from reliability.arrays import Bools, Floats
+from reliability.errors import ModelError
+from reliability.structure.model import Group, Section, Structure
+
+_DEFAULT_RANGE = {"bar": 1000.0, "beam": 50.0}
+"""Without limits, an area may fall or rise by this factor."""
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """Groups with their section families. `mass` and `price` are per unit of each group's area."""
+
+    groups: tuple[Group, ...]
+    lower: Floats
+    upper: Floats
+    mass: Floats
+    price: Floats
+    start: Floats
+
+    @classmethod
+    def of(cls, structure: Structure) -> Space:
+        """The space of a structure. A group that no member uses stays as it is."""
+        weights = structure.group_weights
+        mass = np.array([weights[g.name] / g.section.area for g in structure.groups])
+        used = {member.group for member in structure.members}
+        lower, upper = np.array([_range(g, g.name in used) for g in structure.groups]).T
+        price = mass * [group.cost for group in structure.groups]
+        if not price.any():
+            raise ModelError("There is no weight to minimise: every density or cost is zero.")
+        return cls(structure.groups, lower, upper, mass, price, areas_of(structure.groups))
+
+    @property
+    def free(self) -> Bools:
+        """The groups whose area may change."""
+        return self.lower < self.upper
+
+    @property
+    def given(self) -> Floats:
+        """The areas of the study, moved within their limits."""
+        return self.within(self.start)
+
+    def within(self, areas: Floats) -> Floats:
+        """The nearest areas within the limits; one all but on a limit is put on it."""
+        areas = np.where(areas > self.upper * (1 - 1e-9), self.upper, areas)
+        return np.where(areas < self.lower * (1 + 1e-9), self.lower, areas)
+
+    def at(self, areas: Floats) -> tuple[Group, ...]:
+        """The groups with these areas."""
+        return with_sections(
+            self.groups,
+            [g.section.scaled(a) for g, a in zip(self.groups, areas.tolist(), strict=True)],
+        )
+
+    def at_limits(self, areas: Floats) -> dict[str, str]:
+        """ "min" or "max" for each free group that stands at a limit."""
+        return {
+            group.name: "max" if areas[g] > self.upper[g] * (1 - 1e-4) else "min"
+            for g, group in enumerate(self.groups)
+            if self.free[g]
+            and not self.lower[g] * (1 + 1e-4) < areas[g] < self.upper[g] * (1 - 1e-4)
+        }
+
+
+def areas_of(groups: Sequence[Group]) -> Floats:
+    """The area of each group."""
+    return np.array([group.section.area for group in groups], dtype=float)
+
+
+def with_sections(groups: Sequence[Group], sections: Sequence[Section]) -> tuple[Group, ...]:
+    """The groups with other sections."""
+    return tuple(replace(g, section=s) for g, s in zip(groups, sections, strict=True))
+
+
+def stock(group: Group) -> list[Section]:
+    """The catalogue sections within the group's limits, lightest first; none if it is fixed."""
+    if group.fixed or not group.catalogue:
+        return []
+    least, most = group.min_area or 0.0, group.max_area or np.inf
+    sections = sorted((s for s in group.catalogue if least <= s.area <= most), key=lambda s: s.area)
+    if not sections:
+        raise ModelError(
+            f"No section of the catalogue of group {group.name!r} is within its limits."
+        )
+    return sections
+
+
+def _range(group: Group, used: bool) -> tuple[float, float]:
+    area, factor = group.section.area, _DEFAULT_RANGE[group.kind]
+    if sections := stock(group):
+        return sections[0].area, sections[-1 if used else 0].area
+    if group.fixed or not used:
+        return area, area
+    lower = group.min_area or min(area, group.max_area or area) / factor
+    return lower, group.max_area or max(area, lower) * factor

@@ -1,0 +1,112 @@
+"""Turn the end of a design run into its record."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from optim.convex import is_convex, relax
+from optim.criteria import Criteria
+from optim.limits import Limits
+from optim.loop import Outcome, Run
+from optim.memory import Memory
+from optim.results import ActiveConstraint, Design
+from optim.space import Space, areas_of, stock
+from reliability.analysis import weakest_element
+from reliability.modes.cautions import listed
+from reliability.structure.model import Structure
+
+
+def summarise(
+    given: Structure, criteria: Criteria, run: Run, outcome: Outcome, start_weights: Sequence[float]
+) -> Design:
+    """The record of a design. `criteria` are the user's own."""
+    system, space = outcome.system, Space.of(given)
+    structure = given.with_sections({group.name: group.section for group in system.groups})
+    areas = areas_of(system.groups)
+    objective, at_limits = float(space.price @ areas), space.at_limits(areas)
+    target, converged = criteria.target_beta, outcome.status == "converged"
+    check = None if outcome.proof is None else outcome.proof.estimate
+    if outcome.proof is not None:
+        analysis = outcome.proof.analysis()
+    else:
+        analysis = None if target is None else weakest_element(system)
+    beta = check.beta if check else analysis.beta if analysis else None
+
+    active = Limits.of(system, run.criteria).active(
+        *([0.03] if any(map(stock, given.groups)) else [])
+    )
+    if target is not None and beta is not None and (outcome.price > 1e-4 or beta < target):
+        active.insert(0, ActiveConstraint("system index", beta, target))
+    active += [
+        ActiveConstraint(f"{side}_area of {name}", structure.areas[name], structure.areas[name])
+        for name, side in at_limits.items()
+    ]
+    modes = () if run.target is None else run.target.remembered()
+    bound = None
+    if converged and target is not None and criteria.years is None and is_convex(system, target):
+        bound = relax(system, space, target, modes if system.plastic else ())
+    return Design(
+        status=outcome.status,
+        message=_message(outcome, run, target, beta, at_limits),
+        weight=structure.weight,
+        areas=structure.areas,
+        structure=structure,
+        target_beta=target,
+        beta=beta,
+        check=check,
+        analysis=analysis,
+        history=tuple(run.history),
+        at_limits=at_limits,
+        active=tuple(active),
+        cost=objective if any(group.cost != 1 for group in given.groups) else None,
+        sections={g.name: g.section.name for g in system.groups if g.catalogue and g.section.name},
+        lower_bound=bound,
+        gap=None if bound is None else 1 - bound / objective,
+        marginal_weight=outcome.price * objective if converged and check else None,
+        start_weights=tuple(start_weights),
+        warnings=(*_warnings(given, criteria, at_limits), *(analysis.warnings if analysis else ())),
+        memory=Memory.of(system, modes),
+    )
+
+
+def _message(
+    outcome: Outcome, run: Run, target: float | None, beta: float | None, at_limits: dict[str, str]
+) -> str:
+    if outcome.status == "converged":
+        if outcome.proof is None:
+            return "The design meets every criterion."
+        return "The design meets every criterion and has passed the check."
+    faults = [c.name for c in Limits.of(outcome.system, run.criteria).active(-1e-6)]
+    text = f" Not met: {listed(faults)}." if faults else ""
+    if target is not None and beta is not None and beta < target:
+        reached = "The best index reached" if outcome.status == "infeasible" else "Its index"
+        text += f" {reached} is {np.floor(beta * 1000) / 1000:.3f}, against a target of {target:g}."
+    if outcome.status == "infeasible":
+        largest = [name for name, side in at_limits.items() if side == "max"]
+        text += f" At their largest area: {listed(largest)}." if largest else ""
+        return f"No design within the area limits was found to meet the criteria.{text}"
+    if outcome.proof is not None and outcome.proof.estimate.status == "not-converged":
+        return (
+            f"The check ran out of samples (`reliability.max_samples`), so nothing is proven.{text}"
+        )
+    text = text or " The last design meets the criteria, but a lighter one may too."
+    return f"The search did not settle.{text}"
+
+
+def _warnings(given: Structure, criteria: Criteria, at_limits: dict[str, str]) -> Iterator[str]:
+    unbounded = [
+        group.name
+        for group in given.groups
+        if group.name in at_limits
+        and not group.catalogue
+        and getattr(group, f"{at_limits[group.name]}_area") is None
+    ]
+    if unbounded:
+        yield (
+            f"These groups ran to the end of the default range of areas: {listed(unbounded)}. "
+            "Give them a `min_area` and a `max_area`."
+        )
+    if (criteria.target_beta, criteria.element_beta, criteria.safety_factor) == (None,) * 3:
+        yield "Only deflections were limited. Nothing has checked the strength of this design."
