@@ -58,7 +58,7 @@ def _options(
 @app.command()
 def design(study: Source, set: Overrides = None, as_json: AsJson = False, out: Out = None) -> None:
     """Find and check the lightest sections that meet the criteria."""
-    Session(study, set, as_json, out, sizes=True).run(watch.design)
+    Session(study, set, as_json, out, sizes=True, slow=True).run(watch.design)
 
 
 @app.command()
@@ -100,7 +100,9 @@ def sweep(
 
     With --out each point is saved as it ends, and the same command goes on from there.
     """
-    Session(study, set, as_json, out).run(lambda loaded: watch.sweep(loaded, out, workers, cluster))
+    Session(study, set, as_json, out, slow=True).run(
+        lambda loaded: watch.sweep(loaded, out, workers, cluster)
+    )
 
 
 @app.command()

@@ -23,13 +23,17 @@ BAD_INPUT, UNSETTLED, INTERRUPTED = 2, 3, 130
 
 @dataclass(frozen=True)
 class Session:
-    """One command on one study. `sizes` says that it also writes the sized study."""
+    """One command on one study.
+
+    One that `sizes` also writes the sized study. A `slow` one gives the study's warnings first.
+    """
 
     source: str
     overrides: list[str] | None
     as_json: bool
     out: Path | None
     sizes: bool = False
+    slow: bool = False
 
     def run(self, work: Callable[[Study], Result]) -> None:
         """Do the work. Its result is printed even if it cannot be saved."""
@@ -41,6 +45,8 @@ class Session:
             study = load(self.source, dict(map(parse_override, self.overrides or ())))
             if self.out is not None:
                 Folder(self.out).reserve([RESULT, REPORT, *[SIZED] * self.sizes])
+            for warning in study.warnings if self.as_json or self.slow else ():
+                say(f"Warning: {warning}")
             result = work(study)
         with reporting_errors(as_json=False):
             try:
@@ -58,7 +64,8 @@ class Session:
         if self.as_json:
             print(result.to_json(), flush=True)
             for warning in result.warnings:
-                say(f"Warning: {warning}")
+                if warning not in result.study.warnings:
+                    say(f"Warning: {warning}")
         elif sys.stdout.isatty():
             from rich.console import Console
 
@@ -97,6 +104,8 @@ def reporting_errors(as_json: bool) -> Iterator[None]:
         if not isinstance(error, StudyError | ModelError):
             raise
         stop(str(error))
+    except ArithmeticError as error:
+        stop(f"The calculation broke down: {error}", UNSETTLED)
     except MemoryError:
         stop("Out of memory. Lower reliability.max_paths or reliability.max_samples.", UNSETTLED)
     except KeyboardInterrupt:

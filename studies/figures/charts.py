@@ -31,9 +31,9 @@ MOST_BARS = 8
 STAGES = {
     "cheap": "cheap estimate",
     "accurate": "accurate estimate",
-    "check": "check by simulation",
+    "check": "check",
     "sizing": "sizing",
-    "catalogue": "catalogue sections",
+    "catalogue": "catalogue",
 }
 
 
@@ -57,6 +57,11 @@ def history_figure(design: Design, weight_label: str) -> Canvas:
                 handles += axes.plot(*places, marker, ms=3.5, color=colour(n), label=name)
         axes.set(title=title, xlabel="Round")
         axes.locator_params(axis="x", integer=True, min_n_ticks=1)
+    if final := [i for i, r in enumerate(rounds) if math.isclose(r.weight, design.weight)]:
+        for axes, values in zip(panels, series, strict=False):
+            ring = axes.plot(final[-1] + 1, values[final[-1]], "o", ms=9, mfc="none", mec=INK)
+        ring[0].set_label("the result")
+        handles += ring
     if indexed and design.target_beta is not None:
         handles.append(_target(panels[1].axhline, design.target_beta))
     add_legend(figure, handles)

@@ -17,9 +17,9 @@ from studies.figures.style import (
     new_figure,
     styled,
 )
-from studies.pages.text import setting
+from studies.pages.text import number, setting
 from studies.sweeps.plan import is_numeric
-from studies.sweeps.points import SweepPoint
+from studies.sweeps.points import SweepPoint, short_keys
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,16 +52,16 @@ def trade_figure(
         for place, height, point in zip(places, values, points, strict=True):
             if height is None:
                 foot = axes.get_xaxis_transform()
-                axes.plot(place, 0.03 + 0.03 * (i % 4), "x", color=colour(i), transform=foot)
+                axes.plot(place, 0, "x", ms=6, color=INK, transform=foot, clip_on=False)
             elif point.least_cost:
                 axes.plot(place, height, "o", ms=11, mfc="none", mec=INK)
     everything = [point for _, points in lines for point in points]
     if any(point.least_cost for point in everything):
         handles.append(key("least expected cost", INK, ls="", marker="o", ms=9, mfc="none"))
     if any(point.status != "converged" for point in everything):
-        handles.append(key("no converged design", INK, ls="", marker="x"))
-        axes.margins(y=0.18)
-    axes.set_title(label(title))
+        handles.append(key("a point did not converge", INK, ls="", marker="x"))
+    axes.set_ylabel(label(title))
+    axes.yaxis.set_major_formatter(lambda value, _: number(value))
     if handles:
         add_legend(figure, handles)
     return figure
@@ -106,7 +106,7 @@ def _along(
     axes: Axes, axis: str, points: Sequence[SweepPoint]
 ) -> tuple[list[Any], Sequence[SweepPoint]]:
     """Label the horizontal axis, and return the points in its order with their places on it."""
-    axes.set_xlabel(label(axis))
+    axes.set_xlabel(label(short_keys(points[0].settings)[axis]))
     if is_numeric([point.settings[axis] for point in points]):
         points = sorted(points, key=lambda point: point.settings[axis])
         return [point.settings[axis] for point in points], points

@@ -8,7 +8,7 @@ from optim.results import Design
 from studies.figures.charts import history_figure
 from studies.input.study import Study
 from studies.pages.analysis import estimates_part, modes_part, risk_part
-from studies.pages.estimate import CAVEATS, estimate_facts, method_text
+from studies.pages.estimate import CAVEATS, estimate_facts, index_text, method_text
 from studies.pages.model import (
     assumptions,
     groups_table,
@@ -21,11 +21,14 @@ from studies.pages.model import (
 from studies.pages.page import Chart, Column, Fact, Page, Part, Table, Tone, Verdict
 from studies.pages.text import index, listing, number, percent
 
-HEADLINES = {
-    "converged": "Converged: the design meets its criteria",
-    "infeasible": "Infeasible: no design was found that meets the criteria",
-    "not-converged": "Not converged: this design has not passed its check",
-}
+
+def _headline(study: Study, design: Design) -> str:
+    if design.status == "infeasible":
+        return "Infeasible: the criteria are out of reach"
+    if design.status == "not-converged":
+        return "Not converged: this is no finished design"
+    checked = f", with a checked index of {index_text(design.check)}" if design.check else ""
+    return f"Converged at {weight_text(study, design.weight)}{checked}"
 
 
 def design_verdict(study: Study, design: Design) -> Verdict:
@@ -43,7 +46,7 @@ def design_verdict(study: Study, design: Design) -> Verdict:
         facts += estimate_facts(design.check, name)
         detail += f" {CAVEATS[design.check.status]}".rstrip()
     elif design.beta is not None:
-        facts.append(Fact("Index", index(design.beta), "not checked by simulation"))
+        facts.append(Fact("Index", index(design.beta), "of the weakest element, not of the system"))
     if criteria := study.criteria:
         if criteria.element_beta is not None:
             facts.append(Fact("Element target", index(criteria.element_beta)))
@@ -54,7 +57,7 @@ def design_verdict(study: Study, design: Design) -> Verdict:
     if design.status != "converged":
         detail += " Do not build from these sizes."
     tone: Tone = "good" if design.status == "converged" else "bad"
-    return Verdict(tone, HEADLINES[design.status], detail.strip(), facts)
+    return Verdict(tone, _headline(study, design), detail.strip(), facts)
 
 
 def _notes(study: Study, design: Design) -> Iterator[str]:
@@ -66,15 +69,12 @@ def _notes(study: Study, design: Design) -> Iterator[str]:
     if design.check is not None:
         yield method_text(design.check)
         yield from design.check.notes
-    if design.target_beta is None:
-        yield "No system target was set, so the system's index has not been checked."
-    largest = [group for group, side in design.at_limits.items() if side == "max"]
-    if design.status == "infeasible" and largest:
-        yield f"At their largest area: {listing(largest, most=20)}."
+    if design.check is None:
+        yield "The index of the system has not been checked: that needs a target above level 0."
     if design.continuous_weight:
         extra = design.weight / design.continuous_weight - 1
         continuous = weight_text(study, design.continuous_weight)
-        yield f"With free areas it weighs {continuous}; catalogue sections make that {extra:+.1%}."
+        yield f"Catalogue sections: {extra:+.1%} on the {continuous} that free areas would weigh."
     if design.lower_bound is not None:
         yield (
             f"No design can meet the target with less than {objective(design.lower_bound)}: "
@@ -84,7 +84,7 @@ def _notes(study: Study, design: Design) -> Iterator[str]:
         yield f"Raising the target by 0.1 would add about {objective(design.marginal_weight / 10)}."
     if len(weights := design.start_weights) > 1:
         lightest, heaviest = (weight_text(study, f(weights)) for f in (min, max))
-        yield f"{len(weights)} starts ended between {lightest} and {heaviest}."
+        yield f"{len(weights)} starts gave {lightest} to {heaviest}, before the best was refined."
     if other := design.comparison:
         yield (
             f"Sizing each element to the same index weighs {weight_text(study, other.weight)}, "
@@ -95,7 +95,7 @@ def _notes(study: Study, design: Design) -> Iterator[str]:
 def _history_part(study: Study, design: Design) -> Part:
     caption = (
         "Each round sizes the members against the modes known so far, then looks for more. The "
-        "index of a round is that stage's estimate; only the last check is the result."
+        "index of a round is that stage's estimate; the result is checked by simulation."
         if design.target_beta is not None
         else "Each round sizes the members against the criteria."
     )
@@ -131,7 +131,7 @@ def design_page(study: Study, design: Design) -> Page:
         parts.append(risk_part(analysis, structure))
         parts.append(estimates_part(analysis, None if study.years else design.target_beta))
     parts.append(model_part(study, structure))
-    lines = assumptions(study, failure=design.target_beta is not None)
+    lines = assumptions(study, [] if design.target_beta is None else None)
     for limit in study.criteria.deflection_limits if study.criteria else ():
         where = "at the mean loads" if limit.beta is None else f"at an index of {index(limit.beta)}"
         lines.append(

@@ -54,7 +54,7 @@ def estimate_facts(estimate: Estimate, name: str = "Index") -> list[Fact]:
 
 def method_text(estimate: Estimate) -> str:
     """How the estimate was made."""
-    return f"Simulation: {estimate.method}, {estimate.evaluations:,} evaluations."
+    return f"Simulated with {estimate.evaluations:,} evaluations. Method: {estimate.method}."
 
 
 def target_of(study: Study, over_life: bool = False) -> float | None:

@@ -65,6 +65,7 @@ def pulses_page(study: Study, life: PulseLifetime) -> Page:
             Column("rate", "Times a year", probability),
             Column("pf", "Probability that it fails", probability),
             Column("share", "Share of the rate", percent),
+            Column("note", "Note"),
         ],
         [
             (
@@ -72,6 +73,7 @@ def pulses_page(study: Study, life: PulseLifetime) -> Page:
                 c.rate,
                 c.pf,
                 c.rate * c.pf / life.rate if life.rate else None,
+                "upper bound" if c.cov is None and 0 < c.pf < 1 else "",
             )
             for c in sorted(life.coincidences, key=lambda c: -c.rate * c.pf)
         ],

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from reliability.settings import Level
 from reliability.structure.model import Material, SelfWeight, Structure
@@ -156,8 +156,8 @@ def _members_table(study: Study, structure: Structure) -> Table:
     return Table("members", "Members", columns, rows, in_report=40 if len(rows) <= 40 else 10)
 
 
-def assumptions(study: Study, failure: bool = True) -> list[str]:
-    """What the figures take for granted. With `failure`, the study's level is part of that."""
+def assumptions(study: Study, levels: Iterable[Level | None] | None = None) -> list[str]:
+    """What the figures take for granted. They are at these `levels`, or else the study's."""
     lines = []
     if study.formulas is not None:
         sets = listing((" and ".join(names) for names in study.formulas.cut_sets), joint="; or ")
@@ -167,13 +167,15 @@ def assumptions(study: Study, failure: bool = True) -> list[str]:
             else "The system fails when any limit state is at or below zero."
         )
     if study.model is not None:
-        lines += [_failure(study.settings.level)] if failure else []
+        levels = [study.settings.level] if levels is None else levels
+        lines += [_failure(level) for level in dict.fromkeys(levels) if level is not None]
         lines += _structure_assumptions(study.model.structure)
     if study.variables:
         pairs = study.data.get("correlations", [])
         tied = listing(f"{' and '.join(pair['between'])} ({pair['rho']:g})" for pair in pairs)
+        tied = f", but for these correlations: {tied}" if tied else ""
         lines += [
-            f"The variables are independent{f', but for {tied}' if tied else ''}.",
+            f"The variables are independent{tied}.",
             "An index is -Φ⁻¹ of a failure probability. It holds for the distributions given and "
             "the period that they describe. An interval covers sampling error only, not errors "
             "of the model, of workmanship or of use.",
@@ -187,8 +189,11 @@ def _failure(level: Level) -> str:
     if level == 0:
         return "At level 0 the index is that of the weakest element. The system is less safe."
     if level == 1:
-        return "Failure is that of any one element (level 1)."
-    return f"Failure is that of {level} elements in sequence, or of fewer that form a mechanism."
+        return "At level 1, failure is that of any one element."
+    return (
+        f"At level {level}, failure is that of {level} elements in sequence, or of fewer that form "
+        "a mechanism."
+    )
 
 
 def _structure_assumptions(structure: Structure) -> Iterator[str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
+from studies.figures.style import PALETTE
 from studies.figures.sweep import MOST_PANELS, MOST_SERIES, areas_figure, trade_figure
 from studies.input.study import Study
 from studies.pages.estimate import index_interval
@@ -18,8 +19,8 @@ from studies.pages.model import (
 )
 from studies.pages.page import Chart, Column, Fact, Page, Part, Table, Verdict
 from studies.pages.text import count, fine_index, index, number, probability, setting
-from studies.sweeps.plan import main_axis
-from studies.sweeps.points import SweepPoint, describe, series_along
+from studies.sweeps.plan import main_axis, target_axis
+from studies.sweeps.points import SweepPoint, describe, series_along, short_keys
 
 OUTCOMES = {
     "converged": "converged",
@@ -53,7 +54,7 @@ def _verdict(study: Study, points: Sequence[SweepPoint]) -> Verdict:
 
 
 def _tables(study: Study, points: Sequence[SweepPoint]) -> list[Table]:
-    keys = [Column("point", "Point", str), *(Column(key, key) for key in study.sweep)]
+    keys = [Column("point", "Point", str), *(Column(*k) for k in short_keys(study.sweep).items())]
     rows, reasons, areas = [], [], []
     for n, point in enumerate(points, 1):
         start, design = (n, *point.settings.values()), point.design
@@ -74,7 +75,7 @@ def _tables(study: Study, points: Sequence[SweepPoint]) -> list[Table]:
         Column("beta_upper", "to", fine_index),
         Column("pf", "", probability),
         Column("expected_cost", "Expected cost", number),
-        Column("least_cost", "Least" if study.costs else "", lambda least: "least" * least, False),
+        Column("least_cost", "Best" if study.costs else "", lambda least: "yes" * least, False),
         Column("message", ""),
     ]
     why = [keys[0], columns[0], Column("message", "Reason")]
@@ -90,7 +91,12 @@ def _charts(study: Study, points: Sequence[SweepPoint]) -> list[Chart]:
     if not any(point.status == "converged" for point in points):
         return []
     axis = main_axis(study)
-    series = series_along(points, axis)
+    series = {
+        name: own
+        for name, own in series_along(points, axis).items()
+        if any(point.status == "converged" for point in own)
+    }
+    many = any(len(point.design.areas) > len(PALETTE) for point in points if point.design)
 
     def limited(most: int) -> str:
         return f" Only the first {most} of {len(series)} series are drawn." * (len(series) > most)
@@ -104,14 +110,15 @@ def _charts(study: Study, points: Sequence[SweepPoint]) -> list[Chart]:
     charts = [
         Chart(
             "weight",
-            f"Weight against {axis}",
-            "Each mark is a converged design." + limited(MOST_SERIES),
+            "Weight against " + ("the target index" if axis == target_axis(study) else axis),
+            "Each dot is a design that has passed its check." + limited(MOST_SERIES),
             lambda: trade_figure(series, axis, weight_label(study), weight),
         ),
         Chart(
             "areas",
             "How the areas shift",
-            "Of more than ten groups, the ten that change most are drawn." + limited(MOST_PANELS),
+            f"A line for each {'of the ten groups that change most' if many else 'group'}."
+            + limited(MOST_PANELS),
             lambda: areas_figure(series, axis, area_label(study)),
         ),
     ]
@@ -137,10 +144,11 @@ def sweep_page(study: Study, points: Sequence[SweepPoint], warnings: Sequence[st
         Part("The structure, with its starting sizes", given.items[:1]),
         model_part(study, structure),
     ]
+    levels = [p.design.analysis.level for p in points if p.design and p.design.analysis]
     swept = "; ".join(f"{key} over {setting(values)}" for key, values in study.sweep.items())
     lines = [
         f"Swept: {swept}. What follows is the study before those changes.",
-        *assumptions(study),
+        *assumptions(study, levels),
     ]
     notes = [
         f"Least expected cost: {number(point.expected_cost)} at {describe(point.settings)}."

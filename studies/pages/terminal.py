@@ -51,9 +51,9 @@ def _table(table: Table) -> Iterator[RenderableType]:
     yield text(table.title, "bold").append(part, "not bold dim")
     grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, header_style="none", collapse_padding=True)
     for i, column in enumerate(columns):
-        widest = max(len(row[i]) for row in rows)
+        widest = max(map(len, [*column.heading.split(), *(row[i] for row in rows)]))
         grid.add_column(
-            text(column.heading.replace(".", ".\n") if widest < 12 else column.heading),
+            text(column.heading),
             justify="right" if column.flush_right else "left",
             overflow="fold",
             min_width=widest if widest < 14 else None,

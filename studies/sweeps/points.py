@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -49,17 +49,24 @@ def restore_point(data: Json, study: Study, settings: Mapping[str, Any]) -> Swee
     return SweepPoint(settings, data["status"], data["message"], design, *costs)
 
 
-def describe(settings: Mapping[str, Any]) -> str:
+def short_keys(keys: Collection[str]) -> dict[str, str]:
+    """Each key without its first step, as target_beta or W.cov, if that tells them apart."""
+    short = {key: key.partition(".")[2] for key in keys}
+    clear = len(set(short.values())) == len(keys) and all(s[:1].isalpha() for s in short.values())
+    return short if clear else {key: key for key in keys}
+
+
+def describe(settings: Mapping[str, Any], without: str | None = None) -> str:
     """Settings in a line."""
-    return ", ".join(f"{key} = {setting(value)}" for key, value in settings.items())
+    names = short_keys(settings)
+    return ", ".join(f"{names[k]} = {setting(v)}" for k, v in settings.items() if k != without)
 
 
 def series_along(points: Sequence[SweepPoint], axis: str) -> dict[str, list[SweepPoint]]:
     """The points that differ only at the key `axis`, by a description of their other settings."""
     series: dict[str, list[SweepPoint]] = {}
     for point in points:
-        others = {key: value for key, value in point.settings.items() if key != axis}
-        series.setdefault(describe(others), []).append(point)
+        series.setdefault(describe(point.settings, without=axis), []).append(point)
     return series
 
 

@@ -1,0 +1,135 @@
+"""Sweeps in real processes that are killed, and on a real Dask scheduler that loses a worker."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+import psutil
+import pytest
+
+import studies
+from studies.sweeps import pools
+from tests.studies.hanger import COMMAND, ROOT, betaopt, hanger, written
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+
+POINTS = 8
+
+
+@pytest.fixture(scope="module")
+def study():
+    return hanger(sweep={"design.target_beta": [2 + i / 4 for i in range(POINTS)]})
+
+
+@pytest.fixture(scope="module")
+def unbroken(study):
+    return studies.sweep(study, workers=1)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 300
+    while not (outcome := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+    return outcome
+
+
+def alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+@pytest.mark.parametrize("stop", ["SIGKILL", "SIGINT"])
+def test_a_stopped_sweep_goes_on_to_the_same_numbers(stop, study, unbroken, tmp_path):
+    out = tmp_path / "out"
+    command = [*COMMAND, "sweep", written(study, tmp_path), "--out", out, "--workers", "2"]
+    with subprocess.Popen(
+        command,
+        cwd=ROOT,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    ) as process:
+        try:
+            assert process.stderr.readline().startswith(f"[1/{POINTS}]")
+            workers = psutil.Process(process.pid).children()
+            process.send_signal(getattr(signal, stop))
+            said = process.stderr.read()
+            process.wait()
+        finally:
+            process.kill()
+    wait_for(lambda: not any(map(alive, workers)))
+    if stop == "SIGINT":
+        assert process.returncode == 130
+        assert "goes on from there" in said
+        assert "Traceback" not in said
+
+    saved, reused = len(list(out.glob("points/*.json"))), []
+    resumed = studies.sweep(study, resume=out, workers=1, progress=lambda _, r: reused.append(r))
+    assert 1 <= saved == sum(reused) < POINTS
+    assert resumed.to_json() == unbroken.to_json()
+
+
+def test_a_killed_worker_process_changes_nothing(study, unbroken, monkeypatch):
+    submit, killed = pools.Processes.submit, []
+
+    def submit_and_kill(pool, job):
+        future = submit(pool, job)
+        if not killed:
+            killed.extend(pool._busy[future]._processes)
+            os.kill(killed[0], signal.SIGKILL)
+        return future
+
+    monkeypatch.setattr(pools.Processes, "submit", submit_and_kill)
+    assert studies.sweep(study, workers=2).to_json() == unbroken.to_json()
+    assert killed
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_numbers(study, unbroken, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    workers = []
+
+    def start_worker():
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
+        command += ["--host=127.0.0.1", "--nthreads=1", "--no-nanny", "--no-dashboard"]
+        command += ["--dashboard-address=127.0.0.1:0", f"--local-directory={tmp_path}"]
+        workers.append(subprocess.Popen(command, cwd=ROOT, stderr=subprocess.DEVNULL))
+
+    def busy():
+        return any(worker.processing for worker in list(cluster.scheduler.workers.values()))
+
+    with (
+        ThreadPoolExecutor(1) as thread,
+        distributed.LocalCluster(
+            n_workers=0, scheduler_kwargs={"dashboard": False}, **local
+        ) as cluster,
+    ):
+        try:
+            start_worker()
+            running = thread.submit(studies.sweep, study, cluster=cluster.scheduler_address)
+            wait_for(busy)
+            workers[0].kill()
+            start_worker()
+            assert running.result(timeout=300).to_json() == unbroken.to_json()
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+
+
+def test_a_scheduler_that_does_not_answer_is_bad_input(study, tmp_path, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(pools, "CONNECT_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        run = betaopt("sweep", written(study, tmp_path), "--cluster", address)
+    assert run.exit_code == 2
+    assert f"Cannot reach a Dask scheduler at {address}" in run.stderr
