@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 from optim.results import Design
@@ -46,8 +47,8 @@ def history_figure(design: Design, weight_label: str) -> Canvas:
     panels = figure.subplots(1, 1 + indexed, squeeze=False)[0]
     series = [r.weight for r in rounds], [_finite(r.beta) for r in rounds]
     for axes, values, title in zip(panels, series, (label(weight_label), "Index"), strict=False):
-        for start in {r.start for r in rounds}:
-            own = [i for i, r in enumerate(rounds) if r.start == start]
+        for _, run in groupby(range(len(rounds)), key=lambda i: rounds[i].start):
+            own = list(run)
             axes.plot([i + 1 for i in own], [values[i] for i in own], color=FAINT, lw=1)
         handles = []
         for n, (stage, name) in enumerate(STAGES.items()):

@@ -84,7 +84,10 @@ def _panel(sheet: Sheet, view: View, mode: FailureMode) -> set[str]:
         if member not in shapes:
             continue
         start, middle, end = shape = shapes[member]
-        text = (f"{step + 1}. " if mode.kind == "sequence" else "") + label(member, 12)
+        order = f"{step + 1}." if mode.kind == "sequence" else ""
+        text = (
+            f"{order} {label(member, 12)}".strip() if len(mode.elements) <= MOST_LABELS else order
+        )
         if place in ("axial", "torsion"):
             way = mode.directions[step] if mode.directions and place == "axial" else place
             name = f"fails in {way}"
@@ -97,10 +100,10 @@ def _panel(sheet: Sheet, view: View, mode: FailureMode) -> set[str]:
             sheet.marks(spot, "o", 3.5 if large else 5.5, "white", RED)
             labels.append((text, spot, RED))
         shown.add(name)
-    for text, where, colour in labels if len(labels) <= MOST_LABELS else ():
-        if where.ndim == 2:
+    for text, where, colour in labels:
+        if text and where.ndim == 2:
             sheet.label_along(text, where, colour)
-        else:
+        elif text:
             sheet.label_point(text, where, colour, 6.5)
     return shown
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -53,6 +54,8 @@ class Sheet:
         neck = tip - along * (2.5 + 3.2 * width)
         self.lines([[tail, neck]], colour, width, layer=5)
         self.axes.fill(*np.transpose([tip, neck + across, neck - across]), fc=colour, zorder=5)
+        if width >= 1:
+            self.occupy((tip + neck) / 2, (2.5, 2.5))
 
     def occupy(self, centre: ArrayLike, half: ArrayLike) -> None:
         """Keep labels out of a box."""
@@ -68,10 +71,14 @@ class Sheet:
     ) -> None:
         """Text beside a point, on its emptiest side. It is left out if there is no room."""
         half = _half_size(text, size)
-        places = self._free(point + np.vstack([AROUND * (half + gap) for gap in (3, 7)]), half)
+        places = self._free(point + np.vstack([AROUND * (half + gap) for gap in (3, 7, 12)]), half)
         if places:
             self.write(
-                text, min(places, key=lambda p: self._ink(p, half)), size, color=colour, **style
+                text,
+                min(places, key=lambda p: self._ink(p, half) + math.dist(p, point) / 4),
+                size,
+                color=colour,
+                **style,
             )
 
     def label_line(

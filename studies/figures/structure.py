@@ -32,7 +32,7 @@ MOST_LABELS = 40
 """With more nodes, members or groups than this, their names would bury the drawing."""
 
 MARGIN = 44.0
-SIZES = ("#a5d3e0", "#4fa3c7", "#1f66a8", "#16306b")
+SIZES = ("#8fc6d8", "#4a9cc4", "#1f66a8", "#16306b")
 
 
 @styled
@@ -122,7 +122,7 @@ def _members(sheet: Sheet, view: View, shades: Any, thickest: float, fade: float
     widths = thickest * np.maximum(np.sqrt(areas / areas.max()), 0.2)
     if len(set(by_group.values())) == 1:
         widths *= 0.5
-    sheet.lines(view.ends()[order], colours[order].clip(0, 1), widths[order])
+    sheet.lines(view.ends()[order], colours[order].clip(0, 1), widths[order].clip(min=0.4))
 
 
 def _sizes(structure: Structure) -> dict[str, str]:

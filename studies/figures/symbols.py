@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -105,8 +106,7 @@ def draw_loads(sheet: Sheet, view: View, means: Mapping[str, float], length: flo
                 turn = place_in_queue(load.node, *way.round(1))
                 _force(sheet, view, point, way, turn, length, colour)
             if any(load.moment):
-                clockwise = sign * load.moment[-1] < 0
-                sheet.marks(point, "$↻$" if clockwise else "$↺$", 0.7 * length, colour, "none")
+                _moment(sheet, view, point, sign * np.array(load.moment), length, colour)
         elif isinstance(load, MemberLoad) and any(load.uniform):
             member, way = members[load.member], sign * view.direction(load.uniform)
             turn = place_in_queue("along", load.member, *way.round(1))
@@ -151,6 +151,21 @@ def _force(
     pulls = way @ outwards > 1
     tail = point + side + (4 * way if pulls else -(length + 4) * way)
     sheet.arrow(tail, tail + length * way, colour, min(1.2, length / 20))
+
+
+def _moment(
+    sheet: Sheet, view: View, point: Floats, moment: Floats, length: float, colour: str
+) -> None:
+    """A curved arrow in the plane; in space, two heads along the axis, by the right-hand rule."""
+    if len(moment) == 3:
+        way = view.direction(moment)
+        for reach in (length, length - 5):
+            sheet.arrow(point, point + reach * way / np.linalg.norm(way), colour, 0.9)
+        return
+    angles = np.radians(90 + np.sign(moment[0]) * np.linspace(-125, 125, 14))
+    arc = point + 0.55 * length * np.column_stack([np.cos(angles), np.sin(angles)])
+    sheet.lines(list(pairwise(arc[:-1])), colour, 1.0, layer=5)
+    sheet.arrow(arc[-2], arc[-1], colour, 1.0)
 
 
 def _name(load: Load) -> str:

@@ -176,13 +176,12 @@ def analysis_page(study: Study, analysis: Analysis) -> Page:
             ],
         )
     lower, upper = map(probability, analysis.bounds)
-    facts = [*verdict.facts, Fact("Its bounds", f"{lower} to {upper}")]
+    facts, notes = list(verdict.facts), []
+    if analysis.check is not None:
+        facts.append(Fact("Its bounds", f"{lower} to {upper}"))
+        notes += [*analysis.check.notes, f"Bounds: {analysis.bounds_method}."]
     if structure is not None:
         facts.append(Fact("Weight", weight_text(study, structure.weight)))
-    notes = [
-        *(analysis.check.notes if analysis.check else ()),
-        f"Bounds: {analysis.bounds_method}.",
-    ]
     if (c := study.criteria) and (c.element_beta or c.safety_factor or c.deflection_limits):
         notes.append("An analysis does not check element_beta, safety_factor or deflection limits.")
     parts = [

@@ -24,11 +24,11 @@ from studies.pages.text import index, listing, number, percent
 
 def _headline(study: Study, design: Design) -> str:
     if design.status == "infeasible":
-        return "Infeasible: the criteria are out of reach"
+        return "Infeasible: no design found meets the criteria"
     if design.status == "not-converged":
         return "Not converged: this is no finished design"
-    checked = f", with a checked index of {index_text(design.check)}" if design.check else ""
-    return f"Converged at {weight_text(study, design.weight)}{checked}"
+    checked = f", checked index {index_text(design.check)}" if design.check else ""
+    return f"Converged: weight {weight_text(study, design.weight)}{checked}"
 
 
 def design_verdict(study: Study, design: Design) -> Verdict:
@@ -84,7 +84,8 @@ def _notes(study: Study, design: Design) -> Iterator[str]:
         yield f"Raising the target by 0.1 would add about {objective(design.marginal_weight / 10)}."
     if len(weights := design.start_weights) > 1:
         lightest, heaviest = (weight_text(study, f(weights)) for f in (min, max))
-        yield f"{len(weights)} starts gave {lightest} to {heaviest}, before the best was refined."
+        spread = f"{lightest} each" if lightest == heaviest else f"{lightest} to {heaviest}"
+        yield f"{len(weights)} starts gave {spread}, before the best was refined."
     if other := design.comparison:
         yield (
             f"Sizing each element to the same index weighs {weight_text(study, other.weight)}, "
@@ -129,7 +130,8 @@ def design_page(study: Study, design: Design) -> Page:
     if analysis is not None:
         parts.insert(1, modes_part(analysis, structure))
         parts.append(risk_part(analysis, structure))
-        parts.append(estimates_part(analysis, None if study.years else design.target_beta))
+        if study.years is None:  # the classical estimates are not over a life
+            parts.append(estimates_part(analysis, design.target_beta))
     parts.append(model_part(study, structure))
     lines = assumptions(study, [] if design.target_beta is None else None)
     for limit in study.criteria.deflection_limits if study.criteria else ():
