@@ -80,7 +80,7 @@ def hohenbichler(betas: Floats, correlation: Floats) -> float:
     """The first-order recursion Φₘ(β; R) ≈ Φ(β₁) Φₘ₋₁(β'; R') (Hohenbichler and Rackwitz 1983).
 
     Given that the first margin survives, its variable is h(v) = Φ⁻¹(Φ(β₁) Φ(v)). Each other margin
-    is replaced by a plane with its exact conditional index and the direction of its design point.
+    is replaced by the plane that has its conditional probability and the same sensitivities.
     """
     v = np.linspace(-10.0, 10.0, 201)
     log_below = special.log_ndtr(v)
@@ -96,7 +96,9 @@ def hohenbichler(betas: Floats, correlation: Floats) -> float:
         rest, rho = betas[1:], correlation[0, 1:]
         own = np.maximum(1 - rho**2, 1e-12)
         gaps = rest[:, None] - rho[:, None] * h
-        shared = rho * slope[(own[:, None] * v**2 + gaps**2).argmin(axis=1)]
+        distances = v**2 + gaps**2 / own[:, None]
+        weights = np.exp(np.maximum(distances.min(axis=1, keepdims=True) - distances, -100) / 2)
+        shared = rho * (weights @ slope) / weights.sum(axis=1)
         norms = np.sqrt(shared**2 + own)
         covariance = correlation[1:, 1:] - np.outer(rho, rho) + np.outer(shared, shared)
         given = np.minimum(bivariate(rest, -betas[0], -rho) / math.exp(log_first), 1.0)

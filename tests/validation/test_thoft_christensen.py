@@ -91,6 +91,20 @@ def test_equations_24_and_25_the_critical_pair():
     assert rank(system, [crushing(system, 14, 11)]).points.beta == pytest.approx([2.70], abs=0.01)
 
 
+def test_the_papers_windows_give_its_level_2_and_drop_pairs_that_matter():
+    model, system = load("braced-frame").model, system_of("braced-frame", 2)
+    found = analyze(model, Settings(2, windows=(3.0, 1.0), cov=0.02))
+    assert found.estimates["ditlevsen_lower"] == pytest.approx(0.003488, rel=0.01)
+    assert found.estimates["ditlevsen_upper"] == pytest.approx(0.003488, rel=0.01)
+    assert found.beta == pytest.approx(2.60, abs=0.02)
+    pairs = [(14, 11), (11, 14), (11, 22), (14, 17)]
+    margins = rank(system, [crushing(system, *pair) for pair in pairs]).margins
+    y = system.terms.at(np.random.default_rng(0).standard_normal((400_000, system.vector.size)))
+    occurs = (margins.coefficients @ y.T < 0)[margins.steps].all(axis=1)
+    assert index_of(occurs[:2].any(axis=0).mean()) == pytest.approx(2.70, abs=0.02)
+    assert index_of(occurs.any(axis=0).mean()) == pytest.approx(2.60, abs=0.02)
+
+
 def test_example_2_brittle_columns():
     system = system_of("braced-frame-brittle", 2)
     assert index_after(system, 11, 22) == pytest.approx(-4.33, abs=0.02)

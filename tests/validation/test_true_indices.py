@@ -23,7 +23,7 @@ CASES += [("braced-frame", 3, "branch-and-bound"), ("ten-bar", "mechanism", "bra
 
 @pytest.mark.parametrize(("name", "level", "search"), CASES)
 def test_the_index_and_its_bounds(name, level, search):
-    found, true = analyze(load(name).model, Settings(level, search)), TRUE[name][level]
+    found, true = analyze(load(name).model, Settings(level, search, cov=0.015)), TRUE[name][level]
     assert found.beta == pytest.approx(true, abs=0.02)
     lower, upper = found.bounds
     assert index_of(upper) - 0.015 <= true <= index_of(lower) + 0.015
