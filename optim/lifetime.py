@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import log_ndtr, logsumexp, ndtr, ndtri_exp
 
-from optim.estimates import Local, cheap_estimate
+from optim.estimates import NEIGHBOURS, Local, cheap_estimate, mode_indices, trial_shifts
 from optim.target import Proof, SystemTarget
 from reliability.analysis import explain
 from reliability.arrays import Floats
@@ -70,19 +71,17 @@ class LifetimeTarget:
         rough = np.array([steering.pf for steering in life.steering]) + 1e-300
         shares = (rough / rough.max()) ** 0.75
         parts = [
-            _frozen(life, k, int(count * share / shares.sum()) + 100, self._rng)
+            _part(life, k, int(count * share / shares.sum()) + 100, self._rng)
             for k, share in enumerate(shares)
         ]
         self._keep(life)
-        pf = rest * self._years + sum(values.mean() for values, _ in parts)
-        if sum(np.count_nonzero(values) for values, _ in parts) < 20 or pf > 0.5:
+        pf = rest * self._years + sum(part.scores.mean() for part in parts)
+        if sum(np.count_nonzero(part.scores) for part in parts) < 20 or pf > 0.5:
             return _first_order(life)
-        variance = sum((values / pf).var() / len(values) for values, _ in parts)
+        variance = sum((part.scores / pf).var() / len(part.scores) for part in parts)
         self._variance = (self._variance + min(variance * count, 60.0)) / 2
         error = float(pf * np.sqrt(variance) / density(index_of(pf)))
-        return _smoothed(
-            pf, error, [frozen for _, frozen in parts], _first_order(life).guards, self._twins(life)
-        )
+        return _smoothed(pf, error, parts, _first_order(life).guards, self._twins(life))
 
     def check(self, system: System) -> Proof:
         life, rest = self._life(system, search=True)
@@ -191,45 +190,57 @@ def _first_order(life: Life) -> Local:
     return Local(min(beta, *(part.beta for part in parts)), 0.0, index, guards)
 
 
-def _frozen(
-    life: Life, k: int, count: int, rng: np.random.Generator
-) -> tuple[Floats, FrozenSamples]:
-    """A stratum's estimates of its part in pf, and its samples weighted for the gradient."""
+class _Part(NamedTuple):
+    """A stratum's samples: each one's estimate of its part in pf, and all of them frozen.
+
+    They are frozen with the weights of failures that are the only one in their life, and `sole` is
+    the probability of those.
+    """
+
+    scores: Floats
+    frozen: FrozenSamples
+    sole: float
+
+
+def _part(life: Life, k: int, count: int, rng: np.random.Generator) -> _Part:
     stratum, steering = life.strata[k], life.steering[k]
     survey = _situation(stratum).sample(steering.centres, steering.shares, count, rng)
     firsts, sole = life.firsts(stratum, survey.x, np.array([life.years]), rng)
-    neighbours = int(np.clip(np.sqrt(len(survey.ranking.modes)) / 2, 4, 12))
-    return survey.scores * firsts[:, 0], freeze(survey, neighbours, sole)
+    frozen = freeze(
+        survey, NEIGHBOURS, sole, shifts=trial_shifts(mode_indices(survey.ranking), rng)
+    )
+    return _Part(survey.scores * firsts[:, 0], frozen, float((survey.scores * sole).mean()))
 
 
 def _smoothed(
     pf: float,
     error: float,
-    parts: Sequence[FrozenSamples],
+    parts: Sequence[_Part],
     guards: Linearised,
     twins: Callable[[System], list[System]],
 ) -> Local:
     """The index near this design.
 
     A sample that crosses the failure surface changes the life's fate only if nothing else fails in
-    that life. So the sum F of the `parts`, weighted that way, has the gradient of pf but a lower
-    level. pf · (F / F₀)^(F₀ / pf) has both, and stays positive.
+    that life. So the probability F of sole failures, their weights held, has the gradient of pf
+    but a lower level. pf · (F / F₀)^(F₀ / pf) has both, and stays positive. Each part of F is
+    scaled back to its true verdicts, as smoothing inflates it.
     """
-    start = sum(part.probability(np.zeros(guards.slopes.shape[1]))[0] for part in parts) + 1e-300
+    here = np.zeros(guards.slopes.shape[1])
+    start = sum(part.sole for part in parts) + 1e-300
+    scales = np.array([part.sole / (part.frozen.probability(here)[0] + 1e-300) for part in parts])
 
     def moved(total: float) -> float:
-        return float(np.clip(pf * ((total + 1e-300) / start) ** (start / pf), 1e-300, 1 - 1e-9))
+        return float(np.clip(pf * (total / start) ** (start / pf), 1e-300, 1 - 1e-9))
 
     def index(change: Floats) -> tuple[float, Floats]:
-        totals, slopes = zip(*(part.probability(change) for part in parts), strict=True)
-        now = moved(sum(totals))
-        beta = index_of(now)
-        return beta, -np.sum(slopes, axis=0) / (sum(totals) + 1e-300) * (
-            start / pf * now / density(beta)
-        )
+        totals, slopes = zip(*(part.frozen.probability(change) for part in parts), strict=True)
+        total = float(scales @ totals) + 1e-300
+        beta = index_of(now := moved(total))
+        return beta, -(scales @ np.array(slopes)) / total * (start / pf * now / density(beta))
 
     def elsewhere(system: System) -> float:
         pairs = zip(parts, twins(system), strict=True)
-        return index_of(moved(sum(part.probability_of(twin) for part, twin in pairs)))
+        return index_of(moved(scales @ [part.frozen.probability_of(twin) for part, twin in pairs]))
 
     return Local(index_of(pf), error, index, guards, elsewhere)

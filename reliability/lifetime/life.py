@@ -30,7 +30,7 @@ from reliability.probability.variables import RandomVector
 from reliability.simulation.mixture import Mixture
 from reliability.threads import slices
 
-_PULSES = 128
+_PULSES = 160
 _LATTICES = 200
 _EPOCHS = 16
 _PULSES_PER_EPOCH = 16

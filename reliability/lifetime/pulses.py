@@ -34,7 +34,7 @@ from reliability.threads import one_blas_thread
 
 __all__ = ["PulseLifetime", "pulse_lifetime"]
 
-_FORMULA_COV = 0.005
+_FORMULA_COV = 0.004
 _MAX_TIMES = 200
 
 

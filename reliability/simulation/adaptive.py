@@ -6,11 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliability.arrays import Floats
+from reliability.arrays import Floats, Ints
 from reliability.simulation.margin import Margin
+from reliability.simulation.mixture import Mixture
 from reliability.simulation.sampling import Density, Failures, weighted
 
 _ITERATIONS = 3
+_GUARD_SHARE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,12 +51,43 @@ class Gaussian:
         return np.exp(squares / 2 + np.log(self.widths).sum())
 
 
-def adapt(margin: Margin, start: Density, rng: np.random.Generator) -> Failures | None:
+@dataclass(frozen=True, eq=False)
+class Guarded:
+    """A `fitted` density, with a fifth of the samples left to the `mixture` on the design points.
+
+    One normal density cannot cover several regions, and alone would lose all but a few of them.
+    """
+
+    fitted: Gaussian
+    mixture: Mixture
+
+    @classmethod
+    def fit(cls, failures: Failures, mixture: Mixture, columns: Ints | None = None) -> Guarded:
+        """The density for these failures, in all variables or only in some `columns`."""
+        chosen = slice(None) if columns is None else columns
+        fitted = Gaussian.fit(failures.points[:, chosen], failures.weights)
+        return cls(fitted, Mixture(mixture.centres[:, chosen], mixture.shares))
+
+    def sample(self, count: int, rng: np.random.Generator) -> Floats:
+        """Independent points."""
+        points, guards = self.fitted.sample(count, rng), rng.random(count) < _GUARD_SHARE
+        points[guards] = self.mixture.sample(int(guards.sum()), rng)
+        return points
+
+    def ratio(self, points: Floats) -> Floats:
+        """φ / h at the points."""
+        with np.errstate(divide="ignore", over="ignore"):
+            main = (1 - _GUARD_SHARE) / self.fitted.ratio(points)
+            return 1 / (main + _GUARD_SHARE / self.mixture.ratio(points))
+
+
+def adapt(margin: Margin, start: Mixture, rng: np.random.Generator) -> Failures | None:
     """Failures from a few runs, each drawn with the mean and covariance of all failures so far."""
-    density, pooled = start, None
+    density: Density = start
+    pooled = None
     for _ in range(_ITERATIONS):
         found = weighted(margin, density, rng, margin.afford(500 + 20 * margin.size, 0.1))
         pooled = found if pooled is None else pooled.followed_by(found)
         if pooled.pf > 0:
-            density = Gaussian.fit(pooled.points, pooled.weights)
+            density = Guarded.fit(pooled, start)
     return pooled if pooled is not None and pooled.pf > 0 else None

@@ -8,8 +8,9 @@ import numpy as np
 from scipy.special import ndtr
 
 from reliability.arrays import Floats
-from reliability.simulation.adaptive import Gaussian
+from reliability.simulation.adaptive import Guarded
 from reliability.simulation.margin import Margin, narrow
+from reliability.simulation.mixture import Mixture
 from reliability.simulation.sampling import Failures, Sampler
 
 _NODES = 13
@@ -17,14 +18,14 @@ _HALVINGS = 6
 
 
 def conditional(
-    margin: Margin, failures: Failures, axis: int | None, rng: np.random.Generator
+    margin: Margin, failures: Failures, mixture: Mixture, axis: int | None, rng: np.random.Generator
 ) -> Sampler:
     """Integrate along `axis`, or along the variable that lies farthest out in the `failures`."""
     points, weights = failures.points, failures.weights
     if axis is None:
         axis = int(np.argmax(weights / weights.sum() @ np.square(points)))
-    across = Gaussian.fit(np.delete(points, axis, axis=1), weights)
-    along = Gaussian.fit(points[:, [axis]], weights)
+    across = Guarded.fit(failures, mixture, np.delete(np.arange(margin.size), axis))
+    along = Guarded.fit(failures, mixture, np.array([axis]))
     reach = 5 + float(np.sqrt(np.average(np.square(points[:, axis]), weights=weights)))
     draw = partial(_lines, margin, axis, across, along, np.linspace(-reach, reach, _NODES), rng)
     note = f"Integrated out {margin.labels[axis]}."
@@ -34,8 +35,8 @@ def conditional(
 def _lines(
     margin: Margin,
     axis: int,
-    across: Gaussian,
-    along: Gaussian,
+    across: Guarded,
+    along: Guarded,
     nodes: Floats,
     rng: np.random.Generator,
     count: int,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from typing import NamedTuple, NoReturn, TypeVar
@@ -98,10 +98,14 @@ class Formula:
                 stack[-arity:] = [operations[item](*stack[-arity:])]
         return stack[0]
 
-    @property
-    def is_linear(self) -> bool:
-        """Whether its form shows it to be linear in its variables."""
-        return self.fold(dict.fromkeys(self.names, 1), lambda _: 0, _DEGREES) <= 1
+    def is_linear(self, constants: Collection[str] = ()) -> bool:
+        """Whether its form shows it to be linear in all its variables but the `constants`."""
+        return (
+            self.fold(
+                {name: int(name not in constants) for name in self.names}, lambda _: 0, _DEGREES
+            )
+            <= 1
+        )
 
     def branches(self) -> tuple[Formula, ...]:
         """The arguments of an outermost `min`, each a way to fail; else the formula itself."""

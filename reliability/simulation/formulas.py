@@ -39,9 +39,13 @@ def analyze_formulas(system: FormulaSystem, settings: Settings | None = None) ->
     finite = np.isfinite(betas)
     estimates = classical_estimates(betas[finite], alphas[finite]) if finite.any() else {}
 
+    constants = {variable.name for variable in system.variables if variable.marginal.std == 0}
     exact = (
         system.vector.is_normal
-        and all(len(mode) == 1 and system.limit_states[mode[0]].is_linear for mode in system.modes)
+        and all(
+            len(mode) == 1 and system.limit_states[mode[0]].is_linear(constants)
+            for mode in system.modes
+        )
         and bool(estimates)
         and all(abs(beta) < 37 or beta == math.inf for beta in betas)
     )

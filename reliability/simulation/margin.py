@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -35,7 +35,7 @@ class Margin:
     known: tuple[Floats, Floats] | None = None
     unreachable: bool = False
     limit: float = math.inf
-    evaluations: int = field(default=0, init=False)
+    evaluations: int = 0
 
     @property
     def size(self) -> int:

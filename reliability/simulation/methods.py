@@ -10,7 +10,7 @@ import numpy as np
 
 from reliability.errors import ModelError
 from reliability.results import Estimate
-from reliability.simulation.adaptive import Gaussian, adapt
+from reliability.simulation.adaptive import Guarded, adapt
 from reliability.simulation.automatic import automatic, survey
 from reliability.simulation.conditional import conditional
 from reliability.simulation.margin import Margin
@@ -82,10 +82,10 @@ def _prepare(
     if (failures := adapt(margin, mixture, rng)) is None:
         return None
     if settings.method == "adaptive":
-        density = Gaussian.fit(failures.points, failures.weights)
+        density = Guarded.fit(failures, mixture)
         return Sampler("adaptive", partial(weighted, margin, density, rng))
     axis = None if settings.variable is None else margin.labels.index(settings.variable)
-    return conditional(margin, failures, axis, rng)
+    return conditional(margin, failures, mixture, axis, rng)
 
 
 def _by_surface(

@@ -12,12 +12,14 @@ from reliability.probability.form import form
 from reliability.simulation.margin import Function, Margin, narrow
 from reliability.simulation.mixture import Mixture
 from reliability.simulation.sampling import weighted
+from reliability.simulation.subset import centre_of_region
 
 COVERED = 100.0
 """A failing point is covered if its weight is at most this many times the failure probability."""
 
 _MAX_CENTRES = 400
 _MAX_VAIN_SEARCHES = 4
+_MAX_WALKS = 6
 _FEW_VARIABLES = 8
 _FARTHEST = 37.0
 _NEGLIGIBLE = 1e-5
@@ -32,6 +34,7 @@ class Regions:
         self.probabilities: Floats = np.empty(0)
         self._known = np.empty((0, margin.size))
         self._origin_is_safe = True
+        self._walks = _MAX_WALKS if margin.size > _FEW_VARIABLES / 2 else 0
 
     @property
     def mixture(self) -> Mixture:
@@ -112,9 +115,12 @@ class Regions:
         return self.probabilities > _NEGLIGIBLE * self.pf
 
     def _design_point(self, start: Floats | None, branch: Function | None = None) -> Floats | None:
-        """A design point at which, or just past which, the limit state does fail."""
+        """The design point; at a kink or a step, where FORM stalls, a point among the failures."""
         function = partial(self.margin, branch=branch)
         found = form(function, self.margin.size, start=start, restarts=0, max_iterations=20)
+        if start is not None and found.status != "converged" and self._walks:
+            self._walks -= 1
+            return centre_of_region(self.margin, start, self.rng)
         if not 0 < found.beta < _FARTHEST:
             return None
         if found.status == "converged":

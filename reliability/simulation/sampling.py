@@ -65,12 +65,16 @@ class Failures:
 
 @dataclass(frozen=True)
 class Sampler:
-    """A way to make independent trials, each at about `cost` evaluations or fewer."""
+    """A way to make independent trials, each at about `cost` evaluations or fewer.
+
+    A run makes at least `least` trials, if the budget allows.
+    """
 
     method: str
     draw: Callable[[int], Failures]
     cost: float = 1.0
     notes: tuple[str, ...] = ()
+    least: int = 0
 
 
 class Density(Protocol):
@@ -143,7 +147,7 @@ def run(
     The failures of the first batches come back too, as many as take little memory.
     """
     tally, kept, undefined = Tally(), None, 0.0
-    wanted = min(_FIRST_BATCH, max(int(2 / cov**2), 100))
+    wanted = max(int(min(2 / cov**2, max(_FIRST_BATCH / sampler.cost, 500))), 100, sampler.least)
     largest = max(_BATCH_ENTRIES // max(margin.size, 20), 100)
     while (count := int(min(wanted, largest, margin.left // sampler.cost))) > 0:
         try:
@@ -154,8 +158,8 @@ def run(
         undefined += float(found.weights[np.isneginf(found.margins)].sum())
         if kept is None or kept.points.size < _KEPT_ENTRIES:
             kept = found if kept is None else kept.followed_by(found)
-        done = min((cov / max(tally.cov, _LEAST_COV)) ** 2, tally.hits / _LEAST_FAILURES)
-        if done >= 1 or (tally.hits >= _LEAST_FAILURES and tally.cov <= cov):
+        done = min((cov / max(tally.cov, 1e-100)) ** 2, tally.hits / _LEAST_FAILURES)
+        if done >= 1:
             break
         if progress:
             progress(max(done, margin.evaluations / margin.limit))
@@ -187,17 +191,18 @@ def _summarise(tally: Tally, sampler: Sampler, evaluations: int, target: float) 
             bound, index_of(bound), None, (0.0, bound), evaluations, sampler.method,
             "upper-bound", notes,
         )  # fmt: skip
-    pf, interval = min(tally.mean, 1.0), interval_of(tally.mean, tally.cov)
+    cov = tally.cov if k >= _LEAST_FAILURES else max(tally.cov, k**-0.5)
+    pf, interval = min(tally.mean, 1.0), interval_of(tally.mean, cov)
     if is_crude:
         high = special.betaincinv(k + 1, n - k, 0.975) if k < n else 1.0
         interval = (float(special.betaincinv(k, n - k + 1, 0.025)), float(high))
-    converged = tally.cov <= target and k >= _LEAST_FAILURES
+    converged = cov <= target and k >= _LEAST_FAILURES
     if not converged:
         notes += (
-            f"The budget ran out at a coefficient of variation of {tally.cov:.1%}, with {k:,} "
+            f"The budget ran out at a coefficient of variation of {cov:.1%}, with {k:,} "
             "failures seen; raise max_evaluations.",
         )
     return Estimate(
-        pf, index_of(pf), tally.cov, interval, evaluations, sampler.method,
+        pf, index_of(pf), cov, interval, evaluations, sampler.method,
         "converged" if converged else "not-converged", notes,
     )  # fmt: skip

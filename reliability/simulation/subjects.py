@@ -50,8 +50,8 @@ class LimitState:
         at_medians = function(np.zeros((1, self.vector.size)))[0]
         if np.isnan(at_medians):
             raise ModelError("the limit state is undefined at the medians of its variables")
-        fixed = not self.vector.std.any()
-        return Margin(function, self.vector.labels, unreachable=bool(fixed and at_medians > 0))
+        unreachable = bool(at_medians > 0 and not self.vector.std.any())
+        return Margin(function, self.vector.labels, unreachable=unreachable, evaluations=1)
 
 
 @dataclass(frozen=True)

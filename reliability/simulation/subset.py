@@ -19,6 +19,7 @@ from reliability.simulation.sampling import Failures
 _SHARE = 0.2
 _MAX_LEVELS = 40
 _ACCEPTANCE = 0.4
+_WALKERS = 20
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def find_levels(
         )
         trials, weight = np.tile(trials[inside], length), weight / length
         levels.append(level)
-        step, lowest = min(step * math.exp(1.5 * (moved - _ACCEPTANCE)), 1.0), threshold
+        step, lowest = _adapted(step, moved), threshold
     return tuple(levels), _failures(count, trials, points, weight, margins)
 
 
@@ -67,6 +68,21 @@ def descend(
         points, margins, _ = _chains(margin, level, points[inside], margins[inside], length, rng)
         trials, weight = np.tile(trials[inside], length), weight / length
     return _failures(count, trials, points, weight, margins)
+
+
+def centre_of_region(margin: Margin, start: Floats, rng: np.random.Generator) -> Floats:
+    """The mean of the failures about a failing point, by chains that need no slope to follow."""
+    points, margins = np.tile(start, (_WALKERS, 1)), np.zeros(_WALKERS)
+    step, means = 0.4, []
+    for _ in range(12):
+        states, _, moved = _chains(margin, Level(0.0, step), points, margins, 15, rng)
+        points, step = states[-_WALKERS:], _adapted(step, moved)
+        means.append(states.mean(axis=0))
+    return np.mean(means[4:], axis=0)
+
+
+def _adapted(step: float, moved: float) -> float:
+    return min(step * math.exp(1.5 * (moved - _ACCEPTANCE)), 1.0)
 
 
 def _chains(
