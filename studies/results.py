@@ -84,7 +84,8 @@ class Result:
         from rich.console import Console
 
         text = io.StringIO()
-        Console(file=text, width=100, color_system=None, force_jupyter=False).print(self)
+        console = Console(file=text, width=100, color_system=None, force_jupyter=False)
+        console.print(self, crop=False)
         return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
 
     def __rich__(self) -> Any:

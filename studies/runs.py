@@ -48,7 +48,7 @@ def design(
     `near` is a design of a similar study to start from. `progress` is called with each round.
     """
     model, criteria = design_problem(study)
-    from optim.design import design as design_model
+    from optim.driver import design as design_model
 
     found = design_model(model, criteria, study.settings, near=near, progress=progress)
     return DesignResult._of(study, found)

@@ -69,7 +69,7 @@ class Session:
         elif sys.stdout.isatty():
             from rich.console import Console
 
-            Console().print(result)
+            Console().print(result, crop=False)
         else:
             print(result, flush=True)
 

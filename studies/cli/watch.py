@@ -5,6 +5,7 @@ A terminal gets a live bar. Anything else gets plain lines, for rounds and point
 
 from __future__ import annotations
 
+import logging
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -79,6 +80,8 @@ def sweep(study: Study, out: Path | None, workers: int | None, cluster: str | No
     """Sweep, with one bar for all points and a line for each that is computed."""
     from studies.sweeps.points import describe
 
+    # Dask logs a traceback for a lost scheduler, which the sweep reports in a line.
+    logging.getLogger("distributed.client").addFilter(lambda record: not record.exc_info)
     total = math.prod(map(len, study.sweep.values()))
     ended: Counter[bool] = Counter()
 

@@ -75,7 +75,7 @@ def _panel(sheet: Sheet, view: View, mode: FailureMode) -> set[str]:
         sheet.lines(view.ends(), FAINT, thin, layer=1, linestyles=":")
         shown |= {"before it moves", "the mechanism"}
     halves = [half for shape in shapes.values() for half in (shape[:2], shape[1:])]
-    sheet.lines(halves, MUTED, thin, alpha=0.6 if large else 1)
+    sheet.lines(halves, MUTED, thin, alpha=0.55 if large or structure.dimension == 3 else 1)
     draw_supports(sheet, view, size=4 if large else 6.5)
 
     labels = []

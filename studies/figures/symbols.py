@@ -103,7 +103,7 @@ def draw_loads(sheet: Sheet, view: View, means: Mapping[str, float], length: flo
             point = view.at[load.node]
             if any(load.force):
                 way = sign * view.direction(load.force)
-                turn = place_in_queue(load.node, *way.round(1))
+                turn = place_in_queue(load.node, *_either_way(way).round(1))
                 _force(sheet, view, point, way, turn, length, colour)
             if any(load.moment):
                 _moment(sheet, view, point, sign * np.array(load.moment), length, colour)
@@ -141,13 +141,18 @@ def draw_axes(sheet: Sheet, view: View, corner: Floats) -> None:
         sheet.write(name, corner + 18 * way + 5 * way / np.linalg.norm(way), 7, color=MUTED)
 
 
+def _either_way(way: Floats) -> Floats:
+    """The same vector for a direction and its opposite."""
+    return way if tuple(way) > (0, 0) else -way
+
+
 def _force(
     sheet: Sheet, view: View, point: Floats, way: Floats, turn: int, length: float, colour: str
 ) -> None:
     """An arrow that pushes on the node or pulls at it, whichever keeps it outside the structure."""
     way = way / np.linalg.norm(way)
     outwards = point - np.mean(list(view.at.values()), axis=0)
-    side = np.array([-way[1], way[0]]) * (0, 5.5, -5.5)[turn]
+    side = _either_way(way)[::-1] * (-1, 1) * (0, 5.5, -5.5)[turn]
     pulls = way @ outwards > 1
     tail = point + side + (4 * way if pulls else -(length + 4) * way)
     sheet.arrow(tail, tail + length * way, colour, min(1.2, length / 20))

@@ -5,15 +5,17 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+from reliability.probability.normal import index_of
 from reliability.results import Analysis, FailureMode
 from reliability.structure.model import Structure
 from studies.figures.charts import risk_figure
 from studies.figures.modes import modes_figure
+from studies.input.problems import listed
 from studies.input.study import Study
 from studies.pages.estimate import index_chart, judge, scope_of, simulated_range, target_of
 from studies.pages.model import assumptions, model_part, structure_part, weight_text
 from studies.pages.page import Chart, Column, Fact, Page, Part, Table, Verdict
-from studies.pages.text import count, index, index_of, listing, number, percent, probability
+from studies.pages.text import count, index, number, percent, probability
 
 ESTIMATES = {
     "simple_lower": "Simple lower bound",
@@ -41,7 +43,8 @@ def modes_part(analysis: Analysis, structure: Structure | None) -> Part:
     ]
     caption = (
         f"The search found {count(analysis.mode_count, 'mode')}, numbered here from the likeliest. "
-        "A mode's share is the part of the failure probability in which it is the worst."
+        "A mode's share is the part of the failure probability in which it is the worst, "
+        "estimated from the samples."
     )
     if structure is not None:
         caption += " (+) is tension or a positive moment; an arrow reads “and then”."
@@ -77,7 +80,7 @@ def _elements(mode: FailureMode) -> str:
 
 
 def _brief(elements: str) -> str:
-    return listing(elements.split(", "), most=8)
+    return listed(elements.split(", "), most=8)
 
 
 def risk_part(analysis: Analysis, structure: Structure | None) -> Part:
@@ -179,7 +182,7 @@ def analysis_page(study: Study, analysis: Analysis) -> Page:
     facts, notes = list(verdict.facts), []
     if analysis.check is not None:
         facts.append(Fact("Its bounds", f"{lower} to {upper}"))
-        notes += [*analysis.check.notes, f"Bounds: {analysis.bounds_method}."]
+        notes += [*analysis.check.notes, f"Basis of the bounds — {analysis.bounds_method}."]
     if structure is not None:
         facts.append(Fact("Weight", weight_text(study, structure.weight)))
     if (c := study.criteria) and (c.element_beta or c.safety_factor or c.deflection_limits):

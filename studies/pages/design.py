@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from optim.results import Design
 from studies.figures.charts import history_figure
+from studies.input.problems import listed
 from studies.input.study import Study
 from studies.pages.analysis import estimates_part, modes_part, risk_part
 from studies.pages.estimate import CAVEATS, estimate_facts, index_text, method_text
@@ -19,7 +20,7 @@ from studies.pages.model import (
     weight_text,
 )
 from studies.pages.page import Chart, Column, Fact, Page, Part, Table, Tone, Verdict
-from studies.pages.text import index, listing, number, percent
+from studies.pages.text import index, number, percent
 
 
 def _headline(study: Study, design: Design) -> str:
@@ -137,7 +138,7 @@ def design_page(study: Study, design: Design) -> Page:
     for limit in study.criteria.deflection_limits if study.criteria else ():
         where = "at the mean loads" if limit.beta is None else f"at an index of {index(limit.beta)}"
         lines.append(
-            f"Deflection of {listing(limit.nodes)} in {listing(limit.directions)} is limited to "
+            f"Deflection of {listed(limit.nodes)} in {listed(limit.directions)} is limited to "
             f"{number(limit.limit)} {study.units.get('length', '')}".rstrip()
             + f", {where}."
         )

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 
+from reliability.probability.normal import index_of
 from reliability.results import Estimate
 from studies.figures.charts import index_figure
 from studies.input.study import Study
 from studies.pages.model import assumptions, level_text, model_part, structure_part
 from studies.pages.page import Chart, Column, Fact, Page, Part, Table, Tone, Verdict
-from studies.pages.text import fine_index, index, index_of, percent, probability
+from studies.pages.text import fine_index, index, percent, probability
 
 CAVEATS = {
     "converged": "",

@@ -9,11 +9,12 @@ from functools import partial
 from reliability.lifetime.laws import ErfLaw, ExponentialLaw
 from reliability.lifetime.results import DeteriorationResult, PulseLifetime
 from studies.figures.lifetime import pulses_figure, strength_figure, wear_figure, yearly_hazard
+from studies.input.problems import listed
 from studies.input.study import Study
 from studies.pages.estimate import judge, target_of
 from studies.pages.model import assumptions, level_text, model_part, structure_part
 from studies.pages.page import Chart, Column, Fact, Page, Part, Table, Verdict
-from studies.pages.text import count, index, listing, number, percent, probability
+from studies.pages.text import count, index, number, percent, probability
 
 
 def _reliability(value: float) -> str:
@@ -190,6 +191,6 @@ def _wear_assumptions(study: Study) -> list[str]:
     ]
     if wear.survived:
         lines.append(
-            f"It is known to have survived these loads: {listing(map(number, wear.survived))}."
+            f"It is known to have survived these loads: {listed(map(number, wear.survived))}."
         )
     return lines

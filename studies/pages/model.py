@@ -8,9 +8,10 @@ from reliability.settings import Level
 from reliability.structure.model import Material, SelfWeight, Structure
 from studies.figures.structure import structure_figure
 from studies.figures.symbols import too_many_loads
+from studies.input.problems import listed
 from studies.input.study import Study
 from studies.pages.page import Chart, Column, Fact, Page, Part, Table, Verdict
-from studies.pages.text import count, listing, number, with_unit
+from studies.pages.text import count, number, with_unit
 
 
 def weight_label(study: Study) -> str:
@@ -160,7 +161,7 @@ def assumptions(study: Study, levels: Iterable[Level | None] | None = None) -> l
     """What the figures take for granted. They are at these `levels`, or else the study's."""
     lines = []
     if study.formulas is not None:
-        sets = listing((" and ".join(names) for names in study.formulas.cut_sets), joint="; or ")
+        sets = listed(f"({' and '.join(names)})" for names in study.formulas.cut_sets)
         lines.append(
             f"The system fails when all of one of these sets fail: {sets}."
             if sets
@@ -172,7 +173,7 @@ def assumptions(study: Study, levels: Iterable[Level | None] | None = None) -> l
         lines += _structure_assumptions(study.model.structure)
     if study.variables:
         pairs = study.data.get("correlations", [])
-        tied = listing(f"{' and '.join(pair['between'])} ({pair['rho']:g})" for pair in pairs)
+        tied = listed(f"{' and '.join(pair['between'])} ({pair['rho']:g})" for pair in pairs)
         tied = f", but for these correlations: {tied}" if tied else ""
         lines += [
             f"The variables are independent{tied}.",
@@ -206,7 +207,7 @@ def _structure_assumptions(structure: Structure) -> Iterator[str]:
         beams = any(g.kind == "beam" and g.material == material for g in structure.groups)
         yield f"Material {material.name}: {'; '.join(_behaviour(material, beams))}."
     if len(structure.cases) > 1:
-        cases = listing(map(str, structure.cases))
+        cases = listed(map(str, structure.cases))
         yield f"The load cases ({cases}) are alternatives: a failure in any of them counts."
     if not any(isinstance(load, SelfWeight) for load in structure.loads):
         yield "The members' own weight is not among the loads."

@@ -5,8 +5,6 @@ from __future__ import annotations
 import json
 import math
 import re
-from collections.abc import Iterable
-from statistics import NormalDist
 
 NOTHING = "–"
 _CONTROL = re.compile(
@@ -52,11 +50,6 @@ def percent(share: float | None) -> str:
     return NOTHING if share is None else f"{share:.1%}"
 
 
-def index_of(pf: float) -> float:
-    """The index that belongs to a failure probability."""
-    return math.inf if pf <= 0 else -math.inf if pf >= 1 else -NormalDist().inv_cdf(pf)
-
-
 def setting(value: object) -> str:
     """A value of a study file, much as the user wrote it."""
     if value is None:
@@ -72,13 +65,6 @@ def with_unit(heading: str, unit: str) -> str:
 def count(n: int, noun: str) -> str:
     """`n` of a noun with a regular plural."""
     return f"{n:,} {noun}{'' if n == 1 else 's'}"
-
-
-def listing(names: Iterable[str], most: int = 8, joint: str = ", ") -> str:
-    """The first few names, and how many more there are."""
-    names = list(names)
-    rest = f" and {len(names) - most} more" if len(names) > most else ""
-    return joint.join(names[:most]) + rest
 
 
 def _short_exponent(text: str) -> str:

@@ -94,7 +94,7 @@ class Job:
 
 def solve(job: Job, expected_version: str) -> str | Failure:
     """Design one point, here or on a worker, and give the text to save."""
-    from optim.design import design
+    from optim.driver import design
     from optim.memory import Memory
 
     if version() != expected_version:

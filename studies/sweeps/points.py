@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from optim.results import Design, Status
+from studies.input.problems import listed
 from studies.input.study import Study
-from studies.pages.text import listing, setting
+from studies.pages.text import setting
 from studies.saving.codec import Json, design_data, plain, restore_design
 from studies.sweeps.plan import target_axis
 
@@ -109,4 +110,4 @@ def sweep_warnings(study: Study, points: Sequence[SweepPoint]) -> Iterator[str]:
             if warning not in study.warnings:
                 where.setdefault(warning, []).append(str(number))
     for warning, numbers in where.items():
-        yield f"Point{'s' * (len(numbers) > 1)} {listing(numbers)}: {warning}"
+        yield f"Point{'s' * (len(numbers) > 1)} {listed(numbers)}: {warning}"

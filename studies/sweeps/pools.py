@@ -17,7 +17,7 @@ from studies.version import version
 Pending: TypeAlias = "Future[str | Failure]"
 
 ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+    ("BETAOPT_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"
 )
 CONNECT_SECONDS = 10
 
@@ -144,6 +144,7 @@ def _solve_on_one_thread(job: Job, expected_version: str) -> str | Failure:
     from threadpoolctl import threadpool_limits
 
     threadpool_limits(1, "blas")
+    os.environ.setdefault("BETAOPT_THREADS", "1")
     return solve(job, expected_version)
 
 

@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 import pytest
 
-import optim.design
+import optim.driver
 import studies
 from studies.sweeps.plan import plan
 from tests.studies.hanger import betaopt, hanger, strict_json, weight_for, written
@@ -61,7 +61,7 @@ def test_a_least_cost_at_the_edge_is_flagged():
 
 
 def test_an_infeasible_bad_or_broken_point_is_a_row_and_the_rest_go_on(tmp_path, monkeypatch):
-    design, starts = optim.design.design, {}
+    design, starts = optim.driver.design, {}
 
     def brittle(model, criteria, settings, near):
         starts[criteria.target_beta] = near and near.target_beta
@@ -69,7 +69,7 @@ def test_an_infeasible_bad_or_broken_point_is_a_row_and_the_rest_go_on(tmp_path,
             raise RuntimeError("it broke")
         return design(model, criteria, settings, near=near)
 
-    monkeypatch.setattr(optim.design, "design", brittle)
+    monkeypatch.setattr(optim.driver, "design", brittle)
     study = written(hanger(sweep={TARGET: [2, 99, 2.5, 3, 6, 4]}), tmp_path)
     run = betaopt("sweep", study, "--workers", 1, "--json")
     points = strict_json(run.stdout)["points"]

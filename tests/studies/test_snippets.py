@@ -1,0 +1,72 @@
+"""The manual's Python and its `betaopt` commands run as they stand, and so do the README's."""
+
+import re
+import shlex
+from dataclasses import fields
+
+import pytest
+
+import optim.driver
+import studies
+from optim.results import Round
+from reliability.results import ElementIndex, FailureMode
+from tests.studies.hanger import ROOT, betaopt
+
+COMMAND = re.compile(r"(?:^|&& *)(?:\S*/)?betaopt ([^&|>\n]*)", re.MULTILINE)
+ONE_POINT = ["--set", "sweep.design.target_beta=[3.8]"]
+"""Added to a sweep of a structure's targets, to keep the tests short."""
+
+
+def run_page(page, folder, monkeypatch):
+    """Run a page's snippets in order, in a new folder, and give what its commands printed."""
+    folder.mkdir()
+    monkeypatch.chdir(folder)
+    blocks = re.findall(r"^```(\w*)\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.M | re.S)
+    names, printed = {}, ""
+    for language, code in blocks:
+        if language == "python":
+            exec(compile(code, page, "exec"), names)
+        for command in COMMAND.findall(code) if language in ("sh", "bash") else ():
+            words = shlex.split(command, comments=True)
+            run = betaopt(*words, *ONE_POINT * (words[0] == "sweep"))
+            assert run.exit_code == 0, f"betaopt {command}\n{run.output}"
+            printed += run.stdout
+    return printed
+
+
+def test_the_commands_page(tmp_path, monkeypatch):
+    assert "Index" in run_page("docs/commands.md", tmp_path / "page", monkeypatch)
+
+
+def test_the_python_page(tmp_path, monkeypatch, capsys):
+    run_page("docs/python.md", tmp_path / "page", monkeypatch)
+    assert "Converged" in capsys.readouterr().out
+
+
+def test_the_tutorial_and_the_readme(tmp_path, monkeypatch):
+    """They design the same bridge more than once, so a design that repeats is computed once."""
+    design, known = optim.driver.design, []
+
+    def remembered(*problem, near=None, progress=None):
+        for earlier, result in known:
+            if earlier == (problem, near):
+                return result
+        known.append(((problem, near), design(*problem, near=near, progress=progress)))
+        return known[-1][1]
+
+    monkeypatch.setattr(optim.driver, "design", remembered)
+    printed = run_page("docs/tutorial.md", tmp_path / "tutorial", monkeypatch)
+    shown = re.search(r"weight ([\d.]+) kg", (ROOT / "docs/tutorial.md").read_text("utf-8"))
+    weight = re.search(r"Converged: weight ([\d.]+) kg", printed)
+    assert float(weight[1]) == pytest.approx(float(shown[1]), rel=0.01)
+    run_page("README.md", tmp_path / "readme", monkeypatch)
+
+
+def test_every_public_name_and_json_key_is_in_the_manual():
+    def words(page):
+        return set(re.findall(r"\w+", (ROOT / "docs" / page).read_text("utf-8")))
+
+    assert set(studies.__all__) <= words("python.md")
+    results = [getattr(studies, name) for name in studies.__all__ if name.endswith("Result")]
+    keys = {f.name for kind in (*results, Round, ElementIndex, FailureMode) for f in fields(kind)}
+    assert keys - words("commands.md") == {"memory"}
