@@ -18,7 +18,7 @@ from reliability.lifetime.life import Life, Stratum
 from reliability.lifetime.planes import life_indices
 from reliability.lifetime.pulses import is_loaded, structure_calendar
 from reliability.lifetime.situations import StructureSituation, without_loads
-from reliability.lifetime.strata import gather, learn, life_estimate, sample_life
+from reliability.lifetime.strata import gather, learn, life_estimate, roulette, sample_life
 from reliability.modes.check import check, default_cov
 from reliability.modes.frozen import FrozenSamples, freeze
 from reliability.modes.linearised import Linearised
@@ -31,6 +31,8 @@ from reliability.probability.normal import density, index_of, log_density
 from reliability.results import Analysis, Estimate
 from reliability.settings import Settings
 
+_DRAWS = 48
+_SLIGHT = 1e-7
 _GUARD = 1.01
 _GUARD_SLACK = 0.3
 """A single mode's index over the life is a first-order figure, so it is held only this loosely."""
@@ -76,7 +78,11 @@ class LifetimeTarget:
         ]
         self._keep(life)
         pf = rest * self._years + sum(part.scores.mean() for part in parts)
-        if sum(np.count_nonzero(part.scores) for part in parts) < 20 or pf > 0.5:
+        if (
+            sum(np.count_nonzero(part.scores) for part in parts) < 20
+            or pf > 0.5
+            or not any(part.sole for part in parts)
+        ):
             return _first_order(life)
         variance = sum((part.scores / pf).var() / len(part.scores) for part in parts)
         self._variance = (self._variance + min(variance * count, 60.0)) / 2
@@ -194,22 +200,32 @@ class _Part(NamedTuple):
     """A stratum's samples: each one's estimate of its part in pf, and all of them frozen.
 
     They are frozen with the weights of failures that are the only one in their life, and `sole` is
-    the probability of those.
+    the probability of those. Where that is slight, nothing is frozen.
     """
 
     scores: Floats
-    frozen: FrozenSamples
+    frozen: FrozenSamples | None
     sole: float
 
 
 def _part(life: Life, k: int, count: int, rng: np.random.Generator) -> _Part:
     stratum, steering = life.strata[k], life.steering[k]
     survey = _situation(stratum).sample(steering.centres, steering.shares, count, rng)
-    firsts, sole = life.firsts(stratum, survey.x, np.array([life.years]), rng)
-    frozen = freeze(
-        survey, NEIGHBOURS, sole, shifts=trial_shifts(mode_indices(survey.ranking), rng)
+    distance = survey.ranking.nearest(survey.y, 1)[1].min(axis=1, initial=np.inf)
+    nearness = np.where(survey.verdict.failed, 1.0, np.exp(-2 * np.abs(distance, dtype=float)))
+    kept, factors = roulette(survey.weights * nearness * (nearness > 0.05), rng)
+    firsts, sole = np.zeros((2, count))
+    counted = life.firsts(stratum, survey.x[kept], np.array([life.years]), rng, _DRAWS)
+    firsts[kept], sole[kept] = counted[0][:, 0] * factors, counted[1] * factors
+    probability = float((survey.scores * sole).mean())
+    if probability <= _SLIGHT * sum(steering.pf for steering in life.steering):
+        return _Part(survey.scores * firsts, None, 0.0)
+    shifts = trial_shifts(mode_indices(survey.ranking), rng)
+    return _Part(
+        survey.scores * firsts,
+        freeze(survey, NEIGHBOURS, sole + 1e-9 * sole.max(), shifts=shifts),
+        probability,
     )
-    return _Part(survey.scores * firsts[:, 0], frozen, float((survey.scores * sole).mean()))
 
 
 def _smoothed(
@@ -228,19 +244,22 @@ def _smoothed(
     """
     here = np.zeros(guards.slopes.shape[1])
     start = sum(part.sole for part in parts) + 1e-300
-    scales = np.array([part.sole / (part.frozen.probability(here)[0] + 1e-300) for part in parts])
+    frozen = {k: part.frozen for k, part in enumerate(parts) if part.frozen is not None}
+    scales = np.array(
+        [parts[k].sole / (f.probability(here)[0] + 1e-300) for k, f in frozen.items()]
+    )
 
     def moved(total: float) -> float:
         return float(np.clip(pf * (total / start) ** (start / pf), 1e-300, 1 - 1e-9))
 
     def index(change: Floats) -> tuple[float, Floats]:
-        totals, slopes = zip(*(part.frozen.probability(change) for part in parts), strict=True)
+        totals, slopes = zip(*(f.probability(change) for f in frozen.values()), strict=True)
         total = float(scales @ totals) + 1e-300
         beta = index_of(now := moved(total))
         return beta, -(scales @ np.array(slopes)) / total * (start / pf * now / density(beta))
 
     def elsewhere(system: System) -> float:
-        pairs = zip(parts, twins(system), strict=True)
-        return index_of(moved(scales @ [part.frozen.probability_of(twin) for part, twin in pairs]))
+        systems = twins(system)
+        return index_of(moved(scales @ [f.probability_of(systems[k]) for k, f in frozen.items()]))
 
     return Local(index_of(pf), error, index, guards, elsewhere)

@@ -31,9 +31,9 @@ from reliability.simulation.mixture import Mixture
 from reliability.threads import slices
 
 _PULSES = 160
-_LATTICES = 200
+_LATTICES = 100
 _EPOCHS = 16
-_PULSES_PER_EPOCH = 16
+
 _INNER_CENTRES = 12
 _SLIGHT = 2e-3
 
@@ -91,17 +91,25 @@ class Life:
         return result
 
     def firsts(
-        self, stratum: Stratum, x: Floats, times: Floats, rng: np.random.Generator
+        self,
+        stratum: Stratum,
+        x: Floats,
+        times: Floats,
+        rng: np.random.Generator,
+        draws: int = _PULSES,
     ) -> tuple[Floats, Floats]:
         """For draws x that fail in a stratum, how many of its occurrences count.
 
         The first array (n, times) counts those before which nothing has failed. The second (n,)
         counts those that are the only failure of the life: they make up the design gradient.
+        More `draws` of the pulses bring both down towards the truth.
         """
         kappa = self.calendar.renewal
-        rate = self._failure_rate(x, stratum, _PULSES, rng)[:, None]
+        rate = self._failure_rate(x, stratum, draws, rng)[:, None]
         epoch = (
-            self._epoch_failure(x, stratum, times, rng) if kappa else np.zeros((len(x), len(times)))
+            self._epoch_failure(x, stratum, times, draws // 10, rng)
+            if kappa
+            else np.zeros((len(x), len(times)))
         )
         earlier, same = exprel(-kappa * epoch * times), exprel(-(kappa + rate) * times)
         lasts = (kappa / (kappa + rate[:, 0] + 1e-300)) ** (2 if stratum.loads else 1)
@@ -135,7 +143,7 @@ class Life:
         return rate
 
     def _epoch_failure(
-        self, x: Floats, own: Stratum, times: Floats, rng: np.random.Generator
+        self, x: Floats, own: Stratum, times: Floats, draws: int, rng: np.random.Generator
     ) -> Floats:
         """P(R) for each row of x and each length of life, which cuts the first epoch short."""
         density = self._density(self.steady, self.steering)
@@ -144,7 +152,7 @@ class Life:
             loads, weights = self._redraw(self.steady, density, len(x[part]), _EPOCHS, rng)
             epochs = np.repeat(x[part], _EPOCHS, axis=0)
             epochs[:, self.steady] = loads.reshape(len(epochs), -1)
-            rate = self._failure_rate(epochs, own, _PULSES_PER_EPOCH, rng)[:, None]
+            rate = self._failure_rate(epochs, own, draws, rng)[:, None]
             fails = np.maximum(rate / (rate + ends), self._fails_unloaded(epochs)[:, None])
             result[part] = (weights[..., None] * fails.reshape(*weights.shape, -1)).mean(axis=1)
         return np.minimum(result, 1.0)

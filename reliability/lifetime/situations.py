@@ -158,7 +158,7 @@ class StructureSituation:
         terms, (rows, steps, sigma) = ranking.system.terms, used_margins(ranking)
         unloaded = terms.values(x * ~columns)
         effects = load_effects(ranking, rows, columns)
-        typical, scatter = loads.mean(axis=(0, 1)), loads.std(axis=(0, 1))
+        typical, scatter = loads[:20].mean(axis=(0, 1)), loads[:20].std(axis=(0, 1))
         units = np.linalg.norm(effects * scatter, axis=1) + 1e-3 * sigma
         count = min(_NEAREST, len(steps))
         for part in slices(len(x), max(loads.shape[1] * count, len(steps)) * steps.shape[1]):
@@ -168,7 +168,10 @@ class StructureSituation:
             flat = near.reshape(len(near), -1)
             margins = effects[flat] @ loads[part].transpose(0, 2, 1)
             margins += np.take_along_axis(reserve, flat, axis=1)[:, :, None]
-            failed[part] = (margins.reshape(*near.shape, -1) < 0).all(axis=2).any(axis=1)
+            occurs = (margins < 0).reshape(*near.shape, -1)
+            failed[part] = (occurs.all(axis=2) if steps.shape[1] > 1 else occurs[:, :, 0]).any(
+                axis=1
+            )
         return failed
 
 

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from reliability.arrays import Floats
+from reliability.arrays import Floats, Ints
 from reliability.lifetime.life import Life, Stratum
 from reliability.lifetime.rates import Calendar
 from reliability.lifetime.situations import Situation
@@ -159,6 +159,16 @@ def life_estimate(life: Life, counts: Sequence[Count], rest: float, cov: float |
     )
 
 
+def roulette(worth: Floats, rng: np.random.Generator) -> tuple[Ints, Floats]:
+    """Drop most samples of little worth, for each would cost many draws of the pulses.
+
+    The positions that are kept come with the factors that make up for the others.
+    """
+    floor = 0.5 * float(np.quantile(worth[worth > 0], 0.7)) if worth.any() else 1.0
+    kept = np.flatnonzero(worth > floor * rng.random(len(worth)))
+    return kept, np.maximum(floor / worth[kept], 1.0)
+
+
 def _sample(
     life: Life,
     k: int,
@@ -174,12 +184,10 @@ def _sample(
     count.once.add(scores)
     if not for_life:
         return
-    # Failures with a trifling weight are thinned, for each costs many draws of the pulses.
-    floor = 0.5 * float(np.quantile(scores[scores > 0], 0.7)) if scores.any() else 1.0
-    kept = np.flatnonzero(scores > floor * rng.random(size))
+    kept, factors = roulette(scores, rng)
     values = np.zeros((size, len(times)))
     firsts, _ = life.firsts(stratum, sample.x[kept], times, rng)
-    values[kept] = firsts * np.maximum(scores[kept], floor)[:, None]
+    values[kept] = firsts * (scores[kept] * factors)[:, None]
     count.life.add(values[:, -1])
     count.curve += values.sum(axis=0)
 

@@ -4,7 +4,7 @@ from scipy.optimize import brentq, minimize_scalar
 from scipy.special import ndtr, ndtri
 
 from optim.criteria import Criteria
-from optim.design import design
+from optim.driver import design
 from optim.lifetime import LifetimeTarget
 from reliability.modes.system import System
 from reliability.probability.variables import Pulses
