@@ -18,10 +18,10 @@ from scipy.special import log_ndtr
 
 from optim.estimates import Local
 from optim.limits import Limits
-from optim.loop import FINE, ROUNDING, Outcome, Run
+from optim.loop import ROUGH, ROUNDING, Outcome, Run
 from optim.space import areas_of, stock, with_sections
 from optim.step import INDEX_UNIT
-from reliability.arrays import Floats
+from reliability.arrays import Floats, Ints
 from reliability.modes.check import index_error
 from reliability.modes.system import System
 from reliability.structure.model import SECTION_POWERS, Group, Section
@@ -34,6 +34,9 @@ _STEPS = np.array([-0.2, -0.1, -0.04, -0.015, 0.0, 0.015, 0.04, 0.1, 0.2, 0.4])
 
 _DOUBT = 0.004
 """When nothing else is left, a program allows this violation: it may only seem to be one."""
+
+_REUSED = 3
+"""The effects of the exchanges, which are dear, serve this many further programs."""
 
 Choice = tuple[Section, ...]
 
@@ -68,10 +71,10 @@ def choose_sections(run: Run, continuous: Outcome) -> Outcome:
     best: Outcome | None = None
     nearest: tuple[float, System] | None = None
     patience = 25 if run.target is None else 8
-    idle = 0
+    effects, age, idle = None, 0, 0
     while idle < patience and len(tried) < 3 * patience:
         local, values = (
-            run.estimate(system, FINE, search=True),
+            run.estimate(system, ROUGH, search=True),
             Limits.of(system, run.criteria).values,
         )
         ceiling = np.inf if best is None else _cost(run, best.system)
@@ -83,8 +86,13 @@ def choose_sections(run: Run, continuous: Outcome) -> Outcome:
                 nearest = violation, system
             if violation <= ROUNDING and (passed := _checked(run, system)).status == "converged":
                 best, ceiling, idle = passed, _cost(run, system), 0
-        program = _Program.round(run, system, local, values, tried)
-        choice = program.lightest(ceiling) or (program.nearest() if best is None else None)
+        choice = None
+        if effects is not None and age < _REUSED:
+            choice, age = _Program.of(run, effects, local, values, tried).lightest(ceiling), age + 1
+        if choice is None:
+            effects, age = _exchanges(run, system, local, values), 0
+            program = _Program.of(run, effects, local, values, tried)
+            choice = program.lightest(ceiling) or (program.nearest() if best is None else None)
         if choice is None:
             break
         tried.append(choice)
@@ -137,6 +145,32 @@ def _options(run: Run, group: Group, g: int) -> list[Section]:
 
 
 @dataclass(frozen=True, eq=False)
+class _Exchanges:
+    """What each option, taken alone, does to the `watched` margins and to the system index."""
+
+    options: list[tuple[int, Section]]
+    watched: Ints
+    margins: Floats
+    betas: Floats
+
+
+def _exchanges(run: Run, system: System, local: Local | None, values: Floats) -> _Exchanges:
+    groups = system.groups
+    options = [(g, s) for g, group in enumerate(groups) for s in _options(run, group, g)]
+    index = None if local is None else local.elsewhere or _along_families(local, system)
+    watched = np.argsort(values, kind="stable")[:400]
+    margins, betas = np.zeros((len(watched), len(options))), np.zeros(len(options))
+    here = 0.0 if index is None else index(system)
+    for k, (g, section) in enumerate(options):
+        other = system.with_groups(
+            [*groups[:g], replace(groups[g], section=section), *groups[g + 1 :]]
+        )
+        margins[:, k] = (Limits.of(other, run.criteria).values - values)[watched]
+        betas[k] = 0.0 if index is None else index(other) - here
+    return _Exchanges(options, watched, np.clip(margins, -10, 10), betas)
+
+
+@dataclass(frozen=True, eq=False)
 class _Program:
     """One 0-1 variable for each option. A row of `effects` gives a margin, to be kept ≥ 0.
 
@@ -150,24 +184,24 @@ class _Program:
     rules: list[LinearConstraint]
 
     @classmethod
-    def round(
-        cls, run: Run, system: System, local: Local | None, values: Floats, tried: Sequence[Choice]
+    def of(
+        cls,
+        run: Run,
+        known: _Exchanges,
+        local: Local | None,
+        values: Floats,
+        tried: Sequence[Choice],
     ) -> _Program:
-        groups = system.groups
-        options = [(g, s) for g, group in enumerate(groups) for s in _options(run, group, g)]
-        index = None if local is None else local.elsewhere or _along_families(local, system)
-        watched = np.argsort(values, kind="stable")[:400]
-        changes, betas = np.zeros((len(watched), len(options))), np.zeros(len(options))
-        here = 0.0 if index is None else index(system)
-        for k, (g, section) in enumerate(options):
-            if section != groups[g].section:
-                other = system.with_groups(
-                    [*groups[:g], replace(groups[g], section=section), *groups[g + 1 :]]
-                )
-                changes[:, k] = (Limits.of(other, run.criteria).values - values)[watched]
-                betas[k] = 0.0 if index is None else index(other) - here
+        """The program round the combination tried last, whose `values` and index are known."""
+        options, groups = known.options, run.space.groups
+        owner = np.array([g for g, _ in options])
+        taken = np.array([[choice[g] == s for g, s in options] for choice in tried], dtype=float)
+        margins, betas = known.margins, known.betas
+        if tried:
+            current = (owner[:, None] == owner) * taken[-1][:, None]
+            margins, betas = margins - margins @ current, betas - betas @ current
         # Exactly one option of each group is taken, so a constant can be spread over them all.
-        effects = np.clip(changes, -10, 10) + values[watched, None] / len(groups)
+        effects = margins + values[known.watched, None] / len(groups)
         forms = [np.zeros(len(options))]
         if local is not None:
             slack = local.beta + local.error - run.aim
@@ -178,13 +212,9 @@ class _Program:
                 INDEX_UNIT / 4 * (ratio[-1] - ratio[:-1] + (1 - ratio[-1]) / len(groups)),
                 INDEX_UNIT * (betas + slack / len(groups)),
             ]
-        owner = np.array([g for g, _ in options])
         rules = [LinearConstraint(sparse.csr_array(owner == np.arange(len(groups))[:, None]), 1, 1)]
         if tried:
-            taken = np.array(
-                [[choice[g] == s for g, s in options] for choice in tried], dtype=float
-            )
-            rules.append(LinearConstraint(taken, ub=len(groups) - 1))
+            rules.append(LinearConstraint(sparse.csr_array(taken), ub=len(groups) - 1))
         costs = np.array([run.space.price[g] * section.area for g, section in options])
         return cls(options, costs, effects, forms, rules)
 

@@ -8,6 +8,7 @@ cone constraint. The least weight under any list of mechanisms bounds the true o
 from __future__ import annotations
 
 import warnings
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -59,6 +60,19 @@ def relax(system: System, space: Space, beta: float, known: tuple[Mode, ...] = (
     return bound
 
 
+def solved(problem: Any) -> bool:
+    """Solve a cvxpy problem; true only if the solver proves an optimum to full accuracy."""
+    import cvxpy as cp
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        try:
+            problem.solve(solver=cp.CLARABEL, max_threads=1)
+        except cp.SolverError:
+            return False
+    return bool(problem.status == cp.OPTIMAL)
+
+
 def _solve(
     system: System, space: Space, cones: list[Mode], beta: float
 ) -> tuple[Floats, float] | None:
@@ -94,13 +108,7 @@ def _solve(
             ratios <= space.upper / now,
         ],
     )
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)
-        try:
-            problem.solve(solver=cp.CLARABEL, max_threads=1)
-        except cp.SolverError:
-            return None
-    if problem.status != cp.OPTIMAL or ratios.value is None:
+    if not solved(problem) or ratios.value is None:
         return None
     return space.within(now * ratios.value), float(problem.value) * total * (1 - 1e-6)
 

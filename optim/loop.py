@@ -25,6 +25,7 @@ ROUNDING = 1e-7
 """A limit counts as met down to this share below zero."""
 
 _CHECKS = 8
+_WINDOW = 4
 
 
 @dataclass(frozen=True)
@@ -45,8 +46,8 @@ class Schedule:
 
 SIZING = Schedule("sizing", 0.5, 1e-3, 2e-6, 100)
 CHEAP = Schedule("cheap", 0.4, 0.05, 4e-3, 14)
-ROUGH = Schedule("accurate", 0.2, 0.03, 0.12, 25, coarseness=3.0)
-FINE = Schedule("accurate", 0.08, 0.01, 0.02, 25, coarseness=1.8)
+ROUGH = Schedule("accurate", 0.2, 0.02, 0.12, 25, coarseness=3.0)
+FINE = Schedule("accurate", 0.08, 0.007, 0.02, 40, coarseness=1.8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,35 +131,61 @@ def descend(run: Run, areas: Floats, schedule: Schedule, before: Descent | None 
     A group's move limit shrinks when its area turns back, and grows while it keeps going.
     """
     moves = np.full(len(areas), schedule.move)
+    if before is not None and schedule is FINE:
+        moves = np.minimum(moves, before.moves)
     step = Step(areas, np.inf, 0.0, 0.0, 0.0, np.inf) if before is None else before.step
     enough = schedule.gain
     if run.target is not None and schedule.stage == "accurate":
         enough *= run.target.precision(run.base)
+    steps: list[Step] = []
     last, quiet, stalled = np.zeros(len(areas)), 0, 0
-    for count in range(schedule.rounds):
-        if run.spent:
-            break
+    while len(steps) < schedule.rounds and not run.spent:
         system = run.system(areas)
-        local = run.estimate(system, schedule, search=schedule.stage == "cheap" or count % 4 == 3)
+        local = run.estimate(system, schedule, schedule.stage == "cheap" or len(steps) % 4 == 3)
         limits = Limits.of(system, run.criteria).linearised()
         step = suboptimise(run.space, areas, moves, limits, local, run.aim, step.price)
+        steps.append(step)
         run.record(schedule.stage, system, None if local is None else local.beta)
         if DEBUG:
             print(
                 f"   gain {step.gain:.5f} viol {step.violation:.4f} rem {step.remaining:.4f} price {step.price:.3f} adj {step.adjusted:.1f} err {local.error if local else 0:.3f} moves {np.median(moves):.3f} max {np.abs(np.log(step.areas / areas)).max():.3f}"
             )
         change, areas = np.log(step.areas / areas), step.areas
-        moves = np.where(
-            change * last < 0, 0.6 * moves, np.where(abs(change) > 0.9 * moves, 1.3 * moves, moves)
-        )
-        moves, last = np.clip(moves, schedule.least_move, max(schedule.move, 0.2)), change
+        growth = np.where(change * last < 0, 0.6, np.where(abs(change) > 0.9 * moves, 1.3, 1.0))
+        moves = np.clip(growth * moves, schedule.least_move, max(schedule.move, 0.2))
+        last = change
 
-        noise = ROUNDING if local is None else INDEX_UNIT * max(3 * local.error, 0.05)
-        quiet = quiet + 1 if step.gain < enough and step.violation <= max(noise, 1e-4) else 0
+        noise = 1e-4 if local is None else INDEX_UNIT * max(3 * local.error, 0.05)
+        quiet = quiet + 1 if step.gain < enough and step.violation <= noise else 0
         stalled = stalled + 1 if step.remaining > 0.98 * step.violation > 0 else 0
         if quiet == (1 if schedule.stage == "cheap" else 2) or stalled == 2:
             return Descent(step, moves, settled=bool(quiet), stuck=not quiet)
+        if schedule.stage == "accurate" and _level(steps, enough):
+            return Descent(_average(run.space, steps[-_WINDOW:]), moves, settled=True)
     return Descent(step, moves)
+
+
+def _level(steps: list[Step], enough: float) -> bool:
+    """Whether the last rounds have gained nothing on those before, whatever each one promised."""
+    if len(steps) < 2 * _WINDOW:
+        return False
+    earlier, later = np.split(np.array([step.adjusted for step in steps[-2 * _WINDOW :]]), 2)
+    near = max(step.violation for step in steps[-_WINDOW:]) < 0.2 * INDEX_UNIT
+    return bool(
+        near
+        and np.isfinite([earlier, later]).all()
+        and later.mean() > earlier.mean() * (1 - enough)
+    )
+
+
+def _average(space: Space, steps: list[Step]) -> Step:
+    """The middle of designs that scatter round the optimum, which is better than any of them."""
+    return replace(
+        steps[-1],
+        areas=space.within(np.mean([step.areas for step in steps], axis=0)),
+        price=float(np.mean([step.price for step in steps])),
+        adjusted=float(np.mean([step.adjusted for step in steps])),
+    )
 
 
 def finish(run: Run, descent: Descent) -> Outcome:

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import sparse
 
+from optim.convex import solved
 from optim.space import Space, areas_of
 from reliability.arrays import Floats
 from reliability.modes.ranking import rank
@@ -36,11 +37,7 @@ def plastic_design(system: System, space: Space, beta: float) -> Floats | None:
         constraints.append(force * facets[:, :count] @ q + facets[:, count:] @ loads <= room)
     price = space.price * now / powers
     problem = cp.Problem(cp.Minimize(price / price.sum() @ ratios), constraints)
-    try:
-        problem.solve(solver=cp.HIGHS, canon_backend=cp.SCIPY_CANON_BACKEND)
-    except cp.SolverError:
-        return None
-    if ratios.value is None:
+    if not solved(problem) or ratios.value is None:
         return None
     return space.within(now * np.maximum(ratios.value, 0.0) ** (1 / powers))
 

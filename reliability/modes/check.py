@@ -135,7 +135,7 @@ def _estimate(
         )
     if cov is None:
         bound = min(float(first.points.pf.sum()), 1.0)
-        if bound == 0 and first.system.terms.is_linear and not first.system.vector.std.any():
+        if _cannot_fail(first):
             return Estimate(0.0, np.inf, None, (0.0, 0.0), used, _METHOD, "cannot-fail")
         bound = max(bound, 1e-300)
         notes.append("No sample failed. The figure is the sum of the elements' probabilities.")
@@ -153,3 +153,14 @@ def _estimate(
         notes.append(f"The budget of samples ran out at a coefficient of variation of {cov:.1%}.")
     status = "converged" if precise else "not-converged"
     return Estimate(pf, beta, cov, interval, used, _METHOD, status, tuple(notes))  # type: ignore[arg-type]
+
+
+def _cannot_fail(first: Ranking) -> bool:
+    """Whether every variable is bounded, and no element fails even with each at its worst."""
+    terms = first.system.terms
+    marginals = [variable.marginal for variable in terms.vector.variables]
+    ends = np.array([marginal.from_normal([-30.0, 30.0, -37.0, 37.0]) for marginal in marginals]).T
+    if terms.buckles or (ends[:2] != ends[2:]).any():
+        return False
+    y, rows = terms.values(ends[:2]), first.margins.coefficients
+    return bool((rows @ y.mean(axis=0) > abs(rows) @ np.ptp(y, axis=0) / 2).all())

@@ -24,8 +24,8 @@ _SOFT = 0.015
 _REACH = 1.5
 """A sample farther than this from the failure surface is taken to stay on its side."""
 
-_KEPT = 4000
-"""At most this many samples are followed."""
+_KEPT = 2500
+"""This many samples are followed, or a third of them if that is more."""
 
 _STEPS = 3
 """Of a long path, only this many steps are followed: those nearest to not occurring."""
@@ -43,6 +43,7 @@ class FrozenSamples:
     margins: Linearised
     weights: Floats
     settled: float
+    bias: float
     x: Floats
     modes: tuple[Mode, ...]
     rows: Ints
@@ -51,6 +52,7 @@ class FrozenSamples:
     def probability(self, change: Floats) -> tuple[float, Floats]:
         """The smoothed failure probability after a `change` of the areas, and its gradient."""
         distance, shares = _distance(self.margins.at(change).reshape(self.rows.shape))
+        distance += self.bias
         pull = shares * (self.weights * density(distance / _BLUR) / -_BLUR / self._size).astype(
             np.float32
         )
@@ -63,6 +65,7 @@ class FrozenSamples:
         samples = np.broadcast_to(np.arange(len(self.x)), self.rows.shape).ravel()
         values = margins.paired(self.rows.ravel(), system.terms.values(self.x), samples)
         distance, _ = _distance(values.reshape(self.rows.shape) / self.sigma[self.rows])
+        distance += self.bias
         return self.settled + float(self.weights @ ndtr(-distance / _BLUR))
 
     @property
@@ -88,6 +91,20 @@ def _distance(margins: Floats) -> tuple[Floats, Floats]:
     ] if within is None else among * within
 
 
+def _bias(distance: Floats, weights: Floats) -> float:
+    """What to add to the distances so that the blur is centred on the failure surface.
+
+    Most of the weight lies on the safe side. Left so, the blur would reward a design for merely
+    stretching its margins.
+    """
+    near = np.abs(distance) < _REACH
+    distance, weights, bias = distance[near], weights[near], 0.0
+    for _ in range(4):
+        kernel = weights * density((distance + bias) / _BLUR)
+        bias += float(kernel @ distance / (kernel.sum() + 1e-300))
+    return float(np.clip(bias, -_BLUR, 2 * _BLUR))
+
+
 def freeze(
     survey: Survey, neighbours: int, scales: Floats | None = None, shifts: Floats | None = None
 ) -> FrozenSamples:
@@ -100,9 +117,15 @@ def freeze(
     weights = survey.weights / len(survey.weights) * (1.0 if scales is None else scales)
     distance = ranking.nearest(survey.y, 1)[1].min(axis=1, initial=np.inf)
     settled = float(weights[distance <= -_REACH].sum())
+    bias = _bias(distance, weights)
+    distance = distance + bias
     # Keep the samples likeliest to cross the surface, each standing for those left out near it.
-    worth = weights * np.exp(-np.minimum(np.abs(distance), _REACH) / 0.35) * (np.abs(distance) < _REACH)
-    near, shares = thin(worth, _KEPT) if worth.any() else (np.zeros(0, int), np.zeros(0))
+    worth = (
+        weights * np.exp(-np.minimum(np.abs(distance), _REACH) / 0.35) * (np.abs(distance) < _REACH)
+    )
+    near, shares = (
+        thin(worth, max(_KEPT, len(worth) // 3)) if worth.any() else (np.zeros(0, int), np.zeros(0))
+    )
     weights = weights[near] * shares * worth.sum() / worth[near]
     x, y = survey.x[near], survey.y[near]
     which = ranking.nearest(y, neighbours, shifts)[0].T
@@ -126,4 +149,4 @@ def freeze(
         samples = samples[:_STEPS]
     rows = np.ascontiguousarray(rows)
     linear = linearise(margins, rows.ravel(), x, y, samples.ravel(), sigma[rows.ravel()])
-    return FrozenSamples(linear.single(), weights, settled, x, modes, rows, sigma)
+    return FrozenSamples(linear.single(), weights, settled, bias, x, modes, rows, sigma)

@@ -64,9 +64,14 @@ class Terms:
         )
 
     @property
+    def buckles(self) -> bool:
+        """Whether any member buckles."""
+        return bool(len(self._struts))
+
+    @property
     def is_linear(self) -> bool:
         """Whether y is linear in standard normal space."""
-        return self.vector.is_normal and not len(self._struts)
+        return self.vector.is_normal and not self.buckles
 
     def at(self, u: Floats) -> Floats:
         """y at points of standard normal space."""
@@ -76,7 +81,7 @@ class Terms:
         """y at draws x of shape (n, draws)."""
         y = _gather(x, self._draw)
         y *= self._number * self._size
-        if len(self._struts):
+        if self.buckles:
             y[:, self._struts] = self._size[self._struts] * buckling_stress(*self._strut(x))
         return y
 
@@ -101,7 +106,7 @@ class Terms:
     def log_slopes(self, x: Floats, y: Floats) -> Floats:
         """The derivative of each term by the log of its group's area. Euler's stress follows A."""
         slopes = y * self.power
-        if len(self._struts):
+        if self.buckles:
             by_euler = buckling_slopes(*self._strut(x))[1]
             slopes[:, self._struts] += self._size[self._struts] * self._euler * by_euler
         return slopes
@@ -109,7 +114,7 @@ class Terms:
     def pull(self, weights: Floats, x: Floats) -> Floats:
         """The gradient in x of Σ weights · y, row by row."""
         direct = weights * (self._number * self._size)
-        if not len(self._struts):
+        if not self.buckles:
             return direct @ self._scatter
         by_yield, _, by_bow = buckling_slopes(*self._strut(x))
         direct[:, self._struts] *= by_yield

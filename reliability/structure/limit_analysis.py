@@ -9,11 +9,21 @@ import numpy as np
 from scipy import sparse
 
 from reliability.arrays import Floats, Ints
+from reliability.errors import ModelError
 from reliability.structure.elastic import Elastic
 from reliability.structure.elements import Elements
 
 LARGEST_FACTOR = 1e3
 """The load factor reported for loads that no mechanism limits sooner."""
+
+_OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    # A warm solve takes few pivots: exact edge weights and a large perturbation would double its time.
+    "simplex_dual_edge_weight_strategy": 1,
+    "simplex_scale_strategy": 0,
+    "dual_simplex_cost_perturbation_multiplier": 1e-3,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,10 +86,7 @@ class LimitProgram:
             highs.changeCoeff(self._first_load + k, self._factor, -load)
         highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            highs.clearSolver()
-            highs.run()
-            if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-                raise ArithmeticError(f"Limit analysis ended as {highs.getModelStatus().name}.")
+            highs = _solved_afresh(highs.getLp())
         solution = highs.getSolution()
         values = np.array(solution.col_value)
         flow = np.empty(len(upper))
@@ -94,6 +101,20 @@ class LimitProgram:
         return Collapse(float(values[-1]), facets[real], rates, values[:-1] * self._units)
 
 
+def _solved_afresh(program: highspy.HighsLp) -> highspy.Highs:
+    """The rare program that a warm start fails on, solved with the solver's careful defaults."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.passModel(program)
+    highs.run()
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        raise ModelError(
+            f"Limit analysis broke down ({highs.getModelStatus().name}). Look for capacities or "
+            "loads that differ from the others by many powers of ten."
+        )
+    return highs
+
+
 def _maximise_last_column(matrix: sparse.csc_array) -> highspy.Highs:
     rows, columns = matrix.shape
     program = highspy.HighsLp()
@@ -106,7 +127,7 @@ def _maximise_last_column(matrix: sparse.csc_array) -> highspy.Highs:
     program.a_matrix_.index_ = matrix.indices
     program.a_matrix_.value_ = matrix.data
     highs = highspy.Highs()
-    for name, value in {"output_flag": False, "presolve": "off"}.items():
+    for name, value in _OPTIONS.items():
         highs.setOptionValue(name, value)
     highs.passModel(program)
     return highs
