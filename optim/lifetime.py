@@ -193,7 +193,7 @@ def _first_order(life: Life) -> Local:
         parts[0].guards.exponents,
     )
     beta = index(np.zeros(guards.slopes.shape[1]))[0]
-    return Local(min(beta, *(part.beta for part in parts)), 0.0, index, guards)
+    return Local(float(min(beta, *(part.beta for part in parts))), 0.0, index, guards)
 
 
 class _Part(NamedTuple):

@@ -35,6 +35,7 @@ _LATTICES = 100
 _EPOCHS = 16
 
 _INNER_CENTRES = 12
+_INNER_STRATA = 16
 _SLIGHT = 2e-3
 
 
@@ -129,9 +130,11 @@ class Life:
     ) -> Floats:
         """ℓ for each row of x, from this many draws of its `own` stratum and as many of all."""
         rate = np.zeros(len(x))
-        total = sum(steering.pf for steering in self.steering)
+        parts = sorted((steering.pf for steering in self.steering), reverse=True)
+        total = sum(parts)
+        slight = max(_SLIGHT * total, *parts[_INNER_STRATA : _INNER_STRATA + 1], 0.0)
         for stratum, steering in zip(self.strata, self.steering, strict=True):
-            if not stratum.loads or (stratum is not own and steering.pf <= _SLIGHT * total):
+            if not stratum.loads or (stratum is not own and steering.pf <= slight):
                 continue
             count = 2 + int(draws * (0.06 + (stratum is own) + steering.pf / (total or 1)))
             density = self._density(self.passing, [steering])

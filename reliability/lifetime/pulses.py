@@ -133,7 +133,7 @@ def _report(
             rows.append(Coincidence(loads, stratum.rate, min(3 / count.once.count, 1.0), None))
             unseen.append(" + ".join(loads))
     warnings = [*life.calendar.warnings, *check.notes]
-    if check.status == "upper-bound":
+    if check.status == "upper-bound" and not any(count.life.hits for count in counts):
         rate, curve = rest + sum(row.rate * row.pf for row in rows), np.full(len(times), check.pf)
     elif unseen:
         warnings.append(

@@ -19,9 +19,10 @@ from reliability.simulation.sampling import Progress, Tally, interval_of
 
 METHOD = "importance sampling of each coincidence of loads, for strengths that last the life"
 
-MAX_COINCIDENCES = 255
+MAX_COINCIDENCES = 1_023
 _ALWAYS_LISTED = 15
 _NEGLIGIBLE = 1e-3
+_MOSTLY_COUNTED = 0.1
 _ACCEPTABLE_COV = 0.03
 _TABLE_COV = 0.02
 _BATCH_ENTRIES = 2_000_000
@@ -86,7 +87,7 @@ def sample_life(
     """
     counts = [Count(np.zeros(len(times))) for _ in life.strata]
     largest = max(_BATCH_ENTRIES // max(life.vector.size, len(times)), 1_000)
-    first = int(np.clip(budget // (4 * len(counts)), 1, 1_500))
+    first = int(np.clip(budget // (4 * len(counts)), 1, 1_500 if len(counts) < 64 else 300))
     rates = np.array([stratum.rate for stratum in life.strata])
     more = for_life = np.full(len(counts), first)
     while more.any():
@@ -139,12 +140,17 @@ def life_estimate(life: Life, counts: Sequence[Count], rest: float, cov: float |
     reached, pf = math.hypot(*errors), min(total, 1.0)
     if omitted > 0.01 * total:
         notes.append(
-            f"Coincidences too rare to list count as failures: {omitted / total:.0%} of pf."
+            f"The coincidences that are not listed count as failures: {omitted / total:.0%} of pf."
         )
     converged = reached <= 1.02 * (cov or _ACCEPTABLE_COV)
     if not converged:
         notes.append(
             f"The budget ran out at a coefficient of variation of {reached:.1%}; raise max_samples."
+        )
+    if converged and omitted > _MOSTLY_COUNTED * total:
+        high = interval_of(total, reached)[1]
+        return Estimate(
+            pf, index_of(pf), None, (0.0, high), samples, METHOD, "upper-bound", tuple(notes)
         )
     status: Literal["converged", "not-converged"] = "converged" if converged else "not-converged"
     return Estimate(

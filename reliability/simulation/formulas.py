@@ -24,6 +24,7 @@ from reliability.simulation.subjects import FormulaSystem
 __all__ = ["FormulaSystem", "analyze_formulas"]
 
 _FINE_COV = 0.005
+_FARTHEST = 37.0
 _FIRST_ORDER_TOLERANCE = 0.1
 
 
@@ -47,13 +48,18 @@ def analyze_formulas(system: FormulaSystem, settings: Settings | None = None) ->
             for mode in system.modes
         )
         and bool(estimates)
-        and all(abs(beta) < 37 or beta == math.inf for beta in betas)
+        and betas.min() > -_FARTHEST
     )
-    if exact and len(betas) == 1:
+    if exact and betas.min() > _FARTHEST:
+        pf, exact = len(betas) * float(ndtr(-_FARTHEST)), False
+        note = "The probability is too small to be written as a number; pf is an upper bound."
+        check = Estimate(pf, index_of(pf), None, (0.0, pf), 0, "exact", "upper-bound", (note,))
+        shares: Floats = np.eye(len(betas))[betas.argmin()]
+    elif exact and len(betas) == 1:
         pf = float(ndtr(-betas[0]))
         note = "The margin is linear in normal variables, so its index is exact."
         check = Estimate(pf, float(betas[0]), 0.0, (pf, pf), 0, "exact", "converged", (note,))
-        shares: Floats = np.ones(1)
+        shares = np.ones(1)
     else:
         check, failures = _simulate(system, settings)
         shares = _shares(system, failures)
@@ -67,8 +73,8 @@ def analyze_formulas(system: FormulaSystem, settings: Settings | None = None) ->
             check = replace(
                 check, pf=pf, beta=index_of(pf), interval=interval, notes=(*check.notes, note)
             )
-    if check.status == "cannot-fail":
-        method = "proof that no value of the variables fails"
+    elif check.method == "exact":
+        method = "proof, with no simulation"
 
     modes = [
         FailureMode(mode, float(beta), float(ndtr(-beta)), "formula", float(share))

@@ -192,3 +192,14 @@ def test_bad_input_is_named():
         pulse_lifetime(formulas([R, S], g="R - S", correlations=[Correlation("R", "S", 0.3)]), 50)
     with pytest.raises(ModelError, match="describes a material"):
         pulse_lifetime(hangers([pulse("fy", 10, 1, 1, 0.01), S], [["S"]]), 50)
+
+
+def test_coincidences_past_the_limit_count_as_failures(monkeypatch):
+    loads = [pulse(f"S{k}", 2, 0.7, 0.5, 0.002) for k in range(4)]
+    system = formulas([variable("R", mean=9), *loads], g="R - S0 - S1 - S2 - S3")
+    whole = pulse_lifetime(system, 50, Settings(cov=0.05))
+    monkeypatch.setattr("reliability.lifetime.strata.MAX_COINCIDENCES", 4)
+    cut = pulse_lifetime(system, 50, Settings(cov=0.05))
+    assert (len(whole.coincidences), len(cut.coincidences)) == (15, 4)
+    assert (whole.check.status, cut.check.status) == ("converged", "upper-bound")
+    assert cut.pf > 6 * 0.5**2 * 0.004 * 50 > whole.pf

@@ -58,3 +58,10 @@ def test_the_headline_is_the_simulation_where_first_order_misleads():
     assert analysis.elements[0].beta == pytest.approx(4, abs=1e-3)
     assert analysis.pf == pytest.approx(math.exp(-8), rel=0.07)
     assert "Trust the simulation" in analysis.warnings[0]
+
+
+def test_a_probability_too_small_for_a_float_is_a_bound_and_not_zero():
+    analysis = analyze_formulas(formulas(X, g="50 - x"))
+    assert analysis.check.status == "upper-bound"
+    assert analysis.elements[0].beta == pytest.approx(50)
+    assert 0 < analysis.pf < 1e-290
