@@ -16,7 +16,6 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.special import log_ndtr
 
-from optim.estimates import Local
 from optim.limits import Limits
 from optim.loop import ROUGH, ROUNDING, Outcome, Run
 from optim.space import areas_of, stock, with_sections
@@ -35,7 +34,10 @@ _STEPS = np.array([-0.2, -0.1, -0.04, -0.015, 0.0, 0.015, 0.04, 0.1, 0.2, 0.4])
 _DOUBT = 0.004
 """When nothing else is left, a program allows this violation: it may only seem to be one."""
 
-_REUSED = 3
+_PATIENCE = 24
+"""The search ends after this many combinations without a lighter one that passes."""
+
+_REUSED = 7
 """The effects of the exchanges, which are dear, serve this many further programs."""
 
 Choice = tuple[Section, ...]
@@ -64,45 +66,91 @@ def family(group: Group, area: float) -> Section:
     return max(near, key=lambda s: _least_inertia(s) / s.area**2)
 
 
-def choose_sections(run: Run, continuous: Outcome) -> Outcome:
-    """The lightest combination found that meets the criteria; else the one that comes nearest."""
-    system = continuous.system
+@dataclass(frozen=True, eq=False)
+class _Gauge:
+    """The system index of any sections, as the samples drawn at one design tell it."""
+
+    index: Callable[[System], float]
+    offset: float
+    error: float
+    aim: float
+
+    @classmethod
+    def at(cls, run: Run, system: System) -> _Gauge | None:
+        local = run.estimate(system, ROUGH, search=True)
+        if local is None:
+            return None
+
+        def along_families(other: System) -> float:
+            return local.index(np.log(areas_of(other.groups) / areas_of(system.groups)))[0]
+
+        index = local.elsewhere or along_families
+        return cls(index, local.beta - index(system), local.error, run.aim)
+
+    def beta(self, system: System) -> float:
+        return self.index(system) + self.offset
+
+    def shortfall(self, system: System) -> float:
+        """How far the index is below the aim, given the benefit of the doubt."""
+        return self.aim - self.beta(system) - 2 * self.error
+
+
+def choose_sections(run: Run, continuous: Outcome, others: Sequence[Floats]) -> Outcome:
+    """The lightest combination found that meets the criteria; else the one that comes nearest.
+
+    The search is repeated round the `others`, continuous optima, that could still lead lower.
+    """
+    best, nearest = _search(run, continuous.system, None)
+    centres = [areas_of(continuous.system.groups)]
+    for areas in others:
+        distinct = all(np.abs(np.log(areas / centre)).max() > 0.25 for centre in centres)
+        if distinct and (best is None or run.space.price @ areas < 0.98 * _cost(run, best.system)):
+            centres.append(areas)
+            best = _search(run, run.system(areas), best)[0]
+    if best is not None:
+        return replace(best, price=continuous.price)
+    outcome = _checked(run, nearest)
+    if outcome.status != "converged" and continuous.status == "infeasible":
+        return replace(outcome, status="infeasible")
+    return outcome
+
+
+def _search(run: Run, system: System, best: Outcome | None) -> tuple[Outcome | None, System]:
+    """The best that has passed so far, and the combination that fell least short."""
     tried: list[Choice] = []
-    best: Outcome | None = None
-    nearest: tuple[float, System] | None = None
-    patience = 25 if run.target is None else 8
+    nearest = np.inf, system
+    gauge: _Gauge | None = None
     effects, age, idle = None, 0, 0
-    while idle < patience and len(tried) < 3 * patience:
-        local, values = (
-            run.estimate(system, ROUGH, search=True),
-            Limits.of(system, run.criteria).values,
-        )
-        ceiling = np.inf if best is None else _cost(run, best.system)
+    while idle < _PATIENCE and len(tried) < 4 * _PATIENCE:
+        values = Limits.of(system, run.criteria).values
+        violation = -values.min(initial=0.0)
+        short = 0.0 if gauge is None else gauge.shortfall(system)
+        # Fresh samples are spent on a combination that may pass, or that new effects start from.
+        stale = effects is None or age >= _REUSED
+        if stale or max(violation, short) <= ROUNDING:
+            gauge = _Gauge.at(run, system)
+            short = 0.0 if gauge is None else gauge.shortfall(system)
         if tried:
-            run.record("catalogue", system, None if local is None else local.beta)
-            short = 0.0 if local is None else run.aim - local.beta - 2 * local.error
-            violation = max(-values.min(initial=0.0), INDEX_UNIT * short)
-            if nearest is None or violation < nearest[0]:
+            run.record("catalogue", system, None if gauge is None else gauge.beta(system))
+            violation = max(violation, INDEX_UNIT * short)
+            if violation < nearest[0]:
                 nearest = violation, system
             if violation <= ROUNDING and (passed := _checked(run, system)).status == "converged":
-                best, ceiling, idle = passed, _cost(run, system), 0
+                best, idle = passed, 0
+        ceiling = np.inf if best is None else _cost(run, best.system)
+        slack = None if gauge is None else -short - gauge.error
         choice = None
-        if effects is not None and age < _REUSED:
-            choice, age = _Program.of(run, effects, local, values, tried).lightest(ceiling), age + 1
+        if effects is not None and not stale:
+            choice, age = _Program.of(run, effects, slack, values, tried).lightest(ceiling), age + 1
         if choice is None:
-            effects, age = _exchanges(run, system, local, values), 0
-            program = _Program.of(run, effects, local, values, tried)
+            effects, age = _exchanges(run, system, gauge, values), 0
+            program = _Program.of(run, effects, slack, values, tried)
             choice = program.lightest(ceiling) or (program.nearest() if best is None else None)
         if choice is None:
             break
         tried.append(choice)
         system, idle = system.with_groups(with_sections(system.groups, choice)), idle + 1
-    if best is not None:
-        return replace(best, price=continuous.price)
-    outcome = _checked(run, system if nearest is None else nearest[1])
-    if outcome.status != "converged" and continuous.status == "infeasible":
-        return replace(outcome, status="infeasible")
-    return outcome
+    return best, nearest[1]
 
 
 def _least_inertia(section: Section) -> float:
@@ -154,10 +202,10 @@ class _Exchanges:
     betas: Floats
 
 
-def _exchanges(run: Run, system: System, local: Local | None, values: Floats) -> _Exchanges:
+def _exchanges(run: Run, system: System, gauge: _Gauge | None, values: Floats) -> _Exchanges:
     groups = system.groups
     options = [(g, s) for g, group in enumerate(groups) for s in _options(run, group, g)]
-    index = None if local is None else local.elsewhere or _along_families(local, system)
+    index = None if gauge is None else gauge.index
     watched = np.argsort(values, kind="stable")[:400]
     margins, betas = np.zeros((len(watched), len(options))), np.zeros(len(options))
     here = 0.0 if index is None else index(system)
@@ -188,11 +236,11 @@ class _Program:
         cls,
         run: Run,
         known: _Exchanges,
-        local: Local | None,
+        slack: float | None,
         values: Floats,
         tried: Sequence[Choice],
     ) -> _Program:
-        """The program round the combination tried last, whose `values` and index are known."""
+        """The program round the combination tried last, whose margins and `slack` in index are known."""
         options, groups = known.options, run.space.groups
         owner = np.array([g for g, _ in options])
         taken = np.array([[choice[g] == s for g, s in options] for choice in tried], dtype=float)
@@ -203,8 +251,7 @@ class _Program:
         # Exactly one option of each group is taken, so a constant can be spread over them all.
         effects = margins + values[known.watched, None] / len(groups)
         forms = [np.zeros(len(options))]
-        if local is not None:
-            slack = local.beta + local.error - run.aim
+        if slack is not None:
             ratio = np.exp(
                 np.minimum(log_ndtr(-np.append(betas, 0) - slack - run.aim) - log_ndtr(-run.aim), 5)
             )
@@ -247,8 +294,3 @@ class _Program:
         if x is None:
             return None
         return tuple(section for k, (_, section) in enumerate(self.options) if x[k] > 0.5)
-
-
-def _along_families(local: Local, system: System) -> Callable[[System], float]:
-    """Where there are no samples to evaluate again, the areas alone have to do."""
-    return lambda other: local.index(np.log(areas_of(other.groups) / areas_of(system.groups)))[0]

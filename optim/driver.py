@@ -110,7 +110,7 @@ def _solve(
         return outcome, weights, None
 
     continuous = float(run.space.mass @ areas_of(outcome.system.groups))
-    chosen = choose_sections(run, outcome)
+    chosen = choose_sections(run, outcome, [d.step.areas for d in descents if not d.step.remaining])
     if chosen.status == "converged" and (run.space.free & ~stocked).any():
         chosen = _polished(run, chosen, stocked)
     return chosen, weights, continuous if outcome.status == "converged" else None
@@ -136,15 +136,15 @@ def _polished(run: Run, chosen: Outcome, stocked: np.ndarray) -> Outcome:
 
 
 def _from_each_start(run: Run, rng: np.random.Generator, near: Design | None) -> list[Descent]:
-    descents = []
+    descents: list[Descent] = []
     names = [group.name for group in run.space.groups]
     if near is not None and list(near.areas) == names and run.criteria.starts is None:
         areas = run.space.within(np.array(list(near.areas.values())))
         descents.append(_from(run, scaled(run, areas)))
     else:
-        starts = starting_areas(run, rng)
+        starts = starting_areas(run, rng, descents)
         for run.start in range(start_count(run)):
-            descents.append(_from(run, next(starts)))
+            descents.append(_from(run, scaled(run, next(starts))))
     if all(descent.stuck for descent in descents):
         run.start += 1
         descents.append(_from(run, run.space.upper))

@@ -6,7 +6,7 @@ import numpy as np
 
 from optim.plastic_start import plastic_design
 from optim.criteria import Criteria
-from optim.loop import SIZING, Run, Schedule, descend
+from optim.loop import SIZING, Descent, Run, Schedule, descend
 from reliability.arrays import Floats
 
 _SMALL = 80
@@ -25,26 +25,38 @@ def start_count(run: Run) -> int:
     ):
         return 1
     if run.target is None:
-        return 5
-    bars = all(group.kind == "bar" for group in system.groups)
-    return 1 if system.plastic and bars else 3
+        return 12 if len(system.elastic.influence) <= _SMALL else 4
+    if not system.plastic:
+        return 4 if system.elements.ductile else 6
+    return 1 if all(group.kind == "bar" for group in system.groups) else 3
 
 
-def starting_areas(run: Run, rng: np.random.Generator) -> Iterator[Floats]:
-    """The given areas, then well-proportioned ones, then random ones, each scaled to the target.
+def starting_areas(run: Run, rng: np.random.Generator, done: list[Descent]) -> Iterator[Floats]:
+    """Well-proportioned areas, the given ones, and then others drawn at random.
 
-    A large structure has time for one start, so there the proportioned areas come first.
+    Local optima differ mostly in which members have dwindled away. So the random starts take turns:
+    one scatters all areas, and one revives a dwindled group of the best design `done` so far and
+    starves another.
     """
-    space, given = run.space, run.space.given
-    if run.target is not None and start_count(run) == 1:
-        yield scaled(run, _proportioned(run, given))
-    yield scaled(run, given)
+    space, typical = run.space, run.space.given
     if run.target is not None:
-        given = _proportioned(run, given)
-        yield scaled(run, given)
+        typical = _proportioned(run, typical)
+        yield typical
+    yield space.given
+    middle = np.exp(np.log(typical).mean())
     while True:
-        blend = np.sqrt(given * np.exp(np.log(given).mean()))
-        yield scaled(run, space.within(blend * np.exp(rng.normal(0.0, 0.8, len(given)))))
+        yield space.within(np.sqrt(typical * middle) * rng.lognormal(0.0, 0.8, len(typical)))
+        areas = min(done, key=lambda descent: descent.rank).step.areas.copy()
+        small = space.free & (areas < 0.05 * areas.max())
+        if small.any():
+            areas[rng.choice(np.flatnonzero(small))] = areas.max() * rng.uniform(0.03, 0.3)
+        if (not small.any() or rng.random() < 0.3) and space.free.any():
+            areas[rng.choice(np.flatnonzero(space.free), p=_inverse(areas[space.free]))] *= 0.05
+        yield space.within(areas)
+
+
+def _inverse(sizes: Floats) -> Floats:
+    return 1 / sizes / (1 / sizes).sum()
 
 
 def scaled(run: Run, areas: Floats) -> Floats:
@@ -64,15 +76,10 @@ def scaled(run: Run, areas: Floats) -> Floats:
 
 
 def _proportioned(run: Run, areas: Floats) -> Floats:
-    """A convex plastic design where there is one; else each element sized to the target index."""
-    if run.base.plastic and CONVEX:
+    """A plastic design where failure is plastic collapse; else each element sized to the target index."""
+    if run.base.plastic:
         plastic = plastic_design(run.system(areas), run.space, run.aim)
         if plastic is not None:
             return plastic
     sizing = Run(run.base, run.space, Criteria(element_beta=run.aim), None)
     return descend(sizing, areas, _PROPORTIONS).step.areas
-
-
-import os
-
-CONVEX = not os.environ.get("NOCONVEX")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, cast
 
 import numpy as np
 
@@ -16,8 +16,8 @@ from reliability.modes.hunting import carried_over, hunt_mechanisms
 from reliability.modes.ranking import Ranking, rank
 from reliability.modes.sampling import Surveyor, mixture
 from reliability.modes.search import Found, find_modes
-from reliability.modes.system import Mode, System
-from reliability.modes.unzipping import unzip
+from reliability.modes.system import Mode, Path, System
+from reliability.modes.unzipping import unzip, without_detours
 from reliability.results import Analysis, Estimate
 from reliability.settings import Settings
 
@@ -107,16 +107,21 @@ class SystemTarget:
 
     def ranked(self, system: System, search: bool) -> Ranking:
         """The list at this design. The first search is the study's own; later ones are quick."""
-        if not self._modes:
-            return self.keep(find_modes(system, self._settings).ranking)
-        if not search or (system.plastic and system.elements.interacts):
-            return self.keep(carried_over(system, self._modes))
         if system.plastic:
-            return self.keep(hunt_mechanisms(system, self._modes, quick=True))
-        windows, budget = self._settings.windows or [_WINDOW], min(self._settings.max_paths, _PATHS)
-        return self.keep(
-            rank(system, [*self._modes, *unzip(system, windows, budget, 1e-4).complete])
-        )
+            if not self._modes:
+                return self.keep(find_modes(system, self._settings).ranking)
+            if search and not system.elements.interacts:
+                return self.keep(hunt_mechanisms(system, self._modes, quick=True))
+            return self.keep(carried_over(system, self._modes))
+        found: list[Path] = []
+        if not self._modes:
+            first = find_modes(system, self._settings).ranking
+            order = np.lexsort((first.margins.lengths, np.round(first.points.beta, 3)))
+            found = cast(list[Path], [first.modes[k] for k in order])
+        elif search:
+            windows, budget = self._settings.windows or [_WINDOW], self._settings.max_paths
+            found = list(unzip(system, windows, min(budget, _PATHS), 1e-4).complete)
+        return self.keep(rank(system, [*self._modes, *without_detours(found)]))
 
     def keep(self, ranking: Ranking) -> Ranking:
         """Make this ranking the list, shortened if need be."""

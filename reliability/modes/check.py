@@ -54,7 +54,7 @@ def check(
     """Sample until the coefficient of variation is met and the index is known to a third of it.
 
     The modes only steer the samples. Pilot batches lengthen the list until it explains nearly all
-    failures, and are then set aside. If a few heavy samples later show a mode that the density
+    failures, and are then set aside. If one heavy sample later shows a mode that the density
     starves, the count starts again with that mode in it.
     """
     system = ranking.system
@@ -88,7 +88,7 @@ def check(
                 progress(used, cov)
             hopeless = cov is None and len(scores) >= 20_000
             finished = shortfall <= 1 or used >= settings.max_samples or hopeless
-            starved = (batch.scores[batch.novel] ** 2).sum() > 0.5 * (scores**2).sum() > 0
+            starved = batch.scores[batch.novel].max(initial=0.0) > 0.7 * np.linalg.norm(scores)
             if finished or (restarts and starved and shortfall > 4):
                 break
             count = int(np.clip(len(scores) * min(shortfall * 1.1 - 1, 3), 1000, largest))

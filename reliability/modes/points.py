@@ -113,12 +113,12 @@ def _multipliers(beta: Floats, alpha: Floats) -> Floats:
         return beta
     gram = alpha @ alpha.transpose(0, 2, 1)
     multipliers = np.zeros_like(beta)
-    for _ in range(100):
+    for _ in range(40):
         before = multipliers.copy()
         for k in range(beta.shape[1]):
             short = beta[:, k] - np.einsum("mj,mj->m", gram[:, k], multipliers)
             multipliers[:, k] = np.clip(multipliers[:, k] + short, 0.0, 4 * FARTHEST)
-        if np.abs(multipliers - before).max() < 1e-4:
+        if np.abs(multipliers - before).max() < 3e-4:
             break
     return multipliers
 

@@ -14,7 +14,7 @@ from reliability.modes.sequences import Verdict, judge_sequences
 from reliability.modes.system import Mode, System
 from reliability.threads import in_threads, slices
 
-_COMPONENTS = 500
+_COMPONENTS = 450
 
 _CLEARLY = -1e-3
 """A margin in single precision proves failure only below this many standard deviations."""
@@ -52,7 +52,8 @@ class Mixture:
 def mixture(ranking: Ranking, first: Ranking | None = None) -> Mixture:
     """A density that covers the modes, and with `first`, the places where unknown ones must lie.
 
-    A mode's share is divided by its crowding, or near twins would starve a lone mode. Every
+    A mode's share is divided by its crowding, or near twins would starve a lone mode. A crowd
+    fails nearer the origin than any of its modes, so a third of the samples are drawn there. Every
     failure starts with a first element, so a tenth of the samples go where those fail.
     """
     points, size = ranking.points, ranking.system.vector.size
@@ -64,7 +65,10 @@ def mixture(ranking: Ranking, first: Ranking | None = None) -> Mixture:
             0.65 * own / own.sum() + 0.35 * tempered / tempered.sum(), _COMPONENTS
         )
         centres = points.point[chosen] * (points.beta[chosen, None] > 0)
-        parts.append((centres, shares, 0.88))
+        parts.append((centres, shares, 0.55))
+        chosen, shares = thin(np.sqrt(points.pf), _COMPONENTS // 3)
+        nearer = max(beta, 0.0) / np.maximum(points.beta[chosen], max(beta, 1e-9))
+        parts.append((points.point[chosen] * nearer[:, None], shares, 0.33))
     if first is not None and first.points.pf.any():
         reach = np.maximum(first.points.beta, np.clip(beta, 0.0, 12.0) if points.pf.any() else 3.0)
         chosen, shares = thin(

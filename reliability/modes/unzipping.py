@@ -6,7 +6,7 @@ carried along as one equivalent linear margin. The paths it returns are evaluate
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -95,6 +95,25 @@ def unzip(system: System, windows: Sequence[float], budget: int, negligible: flo
     likeliest = np.argsort(-np.array(chances), kind="stable")
     kept = [complete[k] for k in likeliest if chances[k] > negligible * chances[likeliest[0]]]
     return PathSearch(tuple(kept[:budget]), exhausted or len(kept) > budget)
+
+
+def without_detours(paths: Iterable[Path]) -> list[Path]:
+    """Of paths given likeliest first, those that do not hold all the facets of a likelier one.
+
+    A detour through an element that has nothing to do with the failure adds almost nothing to the
+    union, and most long paths are such. One that does matter comes back from the samples.
+    """
+    kept: list[Path] = []
+    by_end: dict[tuple[int, int], list[frozenset[int]]] = {}
+    for path in paths:
+        facets, likelier = (
+            frozenset(path.facets),
+            by_end.setdefault((path.case, path.facets[-1]), []),
+        )
+        if not any(other < facets for other in likelier):
+            kept.append(path)
+            likelier.append(facets)
+    return kept
 
 
 def _longer(path: Path, facet: int) -> Path:
