@@ -10,7 +10,18 @@ import numpy as np
 from optim.catalogue import choose_sections, family
 from optim.criteria import Criteria
 from optim.lifetime import LifetimeTarget
-from optim.loop import CHEAP, FINE, ROUGH, SIZING, Descent, Outcome, Run, descend, finish
+from optim.loop import (
+    CHEAP,
+    CHEAP_AND_SHORT,
+    FINE,
+    ROUGH,
+    SIZING,
+    Descent,
+    Outcome,
+    Run,
+    descend,
+    finish,
+)
 from optim.memory import Memory
 from optim.results import Comparison, Design, Round
 from optim.space import Space, areas_of, stock, with_sections
@@ -102,7 +113,7 @@ def _solve(
     run.start = min(range(len(descents)), key=lambda k: descents[k].rank)
     best = descents[run.start]
     if _follow_catalogues(run, best.step.areas):
-        best = _from(run, best.step.areas)
+        best = _from(run, best.step.areas, close=True)
     if run.target is not None:
         best = descend(run, best.step.areas, FINE, best)
     outcome = finish(run, best)
@@ -140,21 +151,24 @@ def _from_each_start(run: Run, rng: np.random.Generator, near: Design | None) ->
     names = [group.name for group in run.space.groups]
     if near is not None and list(near.areas) == names and run.criteria.starts is None:
         areas = run.space.within(np.array(list(near.areas.values())))
-        descents.append(_from(run, scaled(run, areas)))
+        descents.append(_from(run, scaled(run, areas), close=True))
     else:
         starts = starting_areas(run, rng, descents)
         for run.start in range(start_count(run)):
-            descents.append(_from(run, scaled(run, next(starts))))
+            # Brittle members gain little from redistribution, so the first start is near an
+            # optimum already, and long cheap steps would only leave it.
+            close = run.start == 0 and not run.base.elements.ductile
+            descents.append(_from(run, scaled(run, next(starts)), close))
     if all(descent.stuck for descent in descents):
         run.start += 1
         descents.append(_from(run, run.space.upper))
     return descents
 
 
-def _from(run: Run, areas: Floats) -> Descent:
+def _from(run: Run, areas: Floats, close: bool = False) -> Descent:
     if run.target is None:
         return descend(run, areas, SIZING)
-    cheap = descend(run, areas, CHEAP)
+    cheap = descend(run, areas, CHEAP_AND_SHORT if close else CHEAP)
     return descend(run, cheap.step.areas, ROUGH, cheap)
 
 

@@ -46,6 +46,7 @@ class Schedule:
 
 SIZING = Schedule("sizing", 0.5, 1e-3, 2e-6, 100)
 CHEAP = Schedule("cheap", 0.4, 0.05, 4e-3, 14)
+CHEAP_AND_SHORT = Schedule("cheap", 0.05, 0.05, 4e-3, 1)
 ROUGH = Schedule("accurate", 0.2, 0.02, 0.12, 25, coarseness=3.0)
 FINE = Schedule("accurate", 0.08, 0.007, 0.02, 40, coarseness=1.8)
 
@@ -146,12 +147,10 @@ def descend(run: Run, areas: Floats, schedule: Schedule, before: Descent | None 
         step = suboptimise(run.space, areas, moves, limits, local, run.aim, step.price)
         steps.append(step)
         run.record(schedule.stage, system, None if local is None else local.beta)
-        if DEBUG:
-            print(
-                f"   gain {step.gain:.5f} viol {step.violation:.4f} rem {step.remaining:.4f} price {step.price:.3f} adj {step.adjusted:.1f} err {local.error if local else 0:.3f} moves {np.median(moves):.3f} max {np.abs(np.log(step.areas / areas)).max():.3f}"
-            )
         change, areas = np.log(step.areas / areas), step.areas
         growth = np.where(change * last < 0, 0.6, np.where(abs(change) > 0.9 * moves, 1.3, 1.0))
+        if len(steps) > 1 and not steps[-2].remaining and step.violation > INDEX_UNIT:
+            growth = np.minimum(growth, 0.6)  # the last step promised far more than it kept
         moves = np.clip(growth * moves, schedule.least_move, max(schedule.move, 0.2))
         last = change
 
@@ -251,8 +250,3 @@ def _within_limits(run: Run, areas: Floats) -> tuple[System, bool]:
             space, areas, np.full(len(areas), 3 * shortfall), limits.linearised(), None, 0.0
         ).areas
     return system, shortfall <= ROUNDING
-
-
-import os
-
-DEBUG = os.environ.get("BDEBUG")

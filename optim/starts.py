@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from optim.plastic_start import plastic_design
 from optim.criteria import Criteria
 from optim.loop import SIZING, Descent, Run, Schedule, descend
+from optim.plastic_start import plastic_design
 from reliability.arrays import Floats
 
 _SMALL = 80
@@ -26,8 +26,10 @@ def start_count(run: Run) -> int:
         return 1
     if run.target is None:
         return 12 if len(system.elastic.influence) <= _SMALL else 4
+    if not system.plastic and system.elements.ductile:
+        return 4
     if not system.plastic:
-        return 4 if system.elements.ductile else 6
+        return 6 if system.depth <= 3 or len(system.elastic.influence) <= _SMALL / 2 else 2
     return 1 if all(group.kind == "bar" for group in system.groups) else 3
 
 
@@ -66,7 +68,7 @@ def scaled(run: Run, areas: Floats) -> Floats:
     shift = 0.0
     for count in range(10):
         now = run.space.within(areas * np.exp(shift))
-        local = run.target.cheap(run.system(now), search=count == 0)
+        local = run.target.cheap(run.system(now), search=count == 0 or not run.base.plastic)
         short = run.aim - local.beta
         slope = max(float(local.index(0 * now)[1] @ run.space.free), 3.0)
         shift += float(np.clip(short / slope, -0.7, 0.7))

@@ -11,7 +11,6 @@ import numpy as np
 from optim.estimates import Local, accurate_estimate, cheap_estimate
 from reliability.analysis import explain
 from reliability.modes.check import check, default_cov, shortened
-from reliability.modes.frozen import freeze
 from reliability.modes.hunting import carried_over, hunt_mechanisms
 from reliability.modes.ranking import Ranking, rank
 from reliability.modes.sampling import Surveyor, mixture

@@ -35,6 +35,8 @@ class Checked:
 def default_cov(system: System) -> float:
     """The coefficient of variation to aim for: finer than 3% where samples are cheap."""
     lines = len(system.elastic.influence) * len(system.cases)
+    if not system.plastic and system.depth > 3:
+        lines *= max(lines / 10, 1)  # a cascade grows with the structure, as does each of its steps
     return float(np.clip(0.008 * (lines / 25) ** 0.35, 0.008, 0.03))
 
 
@@ -101,11 +103,12 @@ def check(
 
 
 def shortened(ranking: Ranking, limit: int = _LONGEST_LIST) -> Ranking:
-    """At most `limit` modes: those that stand out most from their neighbours."""
-    if len(ranking.modes) <= limit:
+    """At most `limit` modes, fewer if they are long: those that stand out from their neighbours."""
+    costs = np.maximum(ranking.margins.lengths - 2, 1)
+    if costs.sum() <= limit:
         return ranking
-    worth = ranking.points.pf**0.25 / ranking.crowding
-    return ranking.subset(np.sort(np.argsort(-worth, kind="stable")[:limit]))
+    order = np.argsort(-(ranking.points.pf**0.25) / ranking.crowding, kind="stable")
+    return ranking.subset(np.sort(order[np.cumsum(costs[order]) <= limit]))
 
 
 def _precision(scores: Floats, wanted: float) -> tuple[float | None, float]:

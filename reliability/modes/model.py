@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,8 +13,10 @@ from reliability.errors import ModelError
 from reliability.probability.folded import Folded
 from reliability.probability.variables import Correlation, RandomVector, Variable, random_vector
 from reliability.structure.admissible import self_stresses
+from reliability.structure.damage import FailureTree
+from reliability.structure.elastic import Elastic
 from reliability.structure.elements import Elements, build_elements
-from reliability.structure.model import Structure
+from reliability.structure.model import Group, Structure
 from reliability.structure.statics import Statics, build_statics
 
 
@@ -48,6 +51,15 @@ class Assembly:
     def self_stresses(self) -> Floats:
         """A basis of the natural forces that balance no load."""
         return self_stresses(self.statics)
+
+    @cached_property
+    def twin(self) -> FailureTree:
+        """The unit-stiffness failure tree. Without interaction it serves every design."""
+        return self.twin_for(self.statics.structure.groups)
+
+    def twin_for(self, groups: Sequence[Group]) -> FailureTree:
+        """The unit-stiffness failure tree with the facets of these sections."""
+        return FailureTree(Elastic(self.statics, self.elements, groups, unit=True), self.elements)
 
 
 def assemble(model: Model) -> Assembly:

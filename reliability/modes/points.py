@@ -18,6 +18,9 @@ FARTHEST = 37.0
 
 _ITERATIONS = 40
 
+_BINDING = 5
+"""A longer path is judged by this many of its steps, which can only overstate its probability."""
+
 
 @dataclass(frozen=True, eq=False)
 class DesignPoints:
@@ -42,7 +45,7 @@ class DesignPoints:
 
 def design_points(margins: Margins) -> DesignPoints:
     """Rackwitz and Fiessler's iteration; for a path, on the intersection of its margins."""
-    terms, lengths = margins.system.terms, margins.lengths
+    terms, lengths = margins.system.terms, np.minimum(margins.lengths, _BINDING)
     count, size = len(lengths), terms.vector.size
     found = DesignPoints(
         beta=np.empty(count),
@@ -51,6 +54,7 @@ def design_points(margins: Margins) -> DesignPoints:
         weights=np.zeros(margins.steps.shape),
         sigma=np.ones(margins.coefficients.shape[0]),
     )
+    followed = _binding_steps(margins, found.sigma)
     batches = [
         (alike[part], length)
         for length in np.unique(lengths)
@@ -59,7 +63,7 @@ def design_points(margins: Margins) -> DesignPoints:
     ]
 
     def solve(batch: tuple[Ints, int]) -> tuple[Floats, ...]:
-        steps = margins.steps[batch[0], : batch[1]]
+        steps = margins.steps[batch[0][:, None], followed[batch[0], : batch[1]]]
         rows = margins.coefficients[steps.ravel()].toarray().reshape(*steps.shape, -1)
         return _solve(terms, rows)
 
@@ -67,9 +71,29 @@ def design_points(margins: Margins) -> DesignPoints:
     results = in_threads(solve, batches) if many else map(solve, batches)
     for (modes, length), (beta, point, alpha, weights, sigma) in zip(batches, results, strict=True):
         found.beta[modes], found.point[modes], found.alpha[modes] = beta, point, alpha
-        found.weights[modes, :length] = weights
-        found.sigma[margins.steps[modes, :length]] = sigma
+        at = modes[:, None], followed[modes, :length]
+        found.weights[at], found.sigma[margins.steps[at]] = weights, sigma
     return found
+
+
+def _binding_steps(margins: Margins, sigma: Floats) -> Ints:
+    """The steps of each mode, those of a long path with the least likely first.
+
+    It ranks them by second moments, and leaves those standard deviations in `sigma`.
+    """
+    order = np.tile(np.arange(margins.steps.shape[1]), (len(margins.steps), 1))
+    long = margins.lengths > _BINDING
+    if long.any():
+        terms, rows, steps = margins.system.terms, margins.coefficients, margins.steps[long]
+        for part in slices(len(sigma), terms.count):
+            variance = rows[part].multiply(rows[part] @ terms.covariance).sum(axis=1)
+            sigma[part] = np.sqrt(
+                np.maximum(variance, (1e-12 * abs(rows[part]) @ terms.typical) ** 2)
+            )
+        betas = (rows @ terms.nominal / sigma)[steps]
+        betas[:, 1:][steps[:, 1:] == steps[:, :-1]] = -np.inf
+        order[long] = np.argsort(-betas, axis=1, kind="stable")
+    return order
 
 
 def worst_points(margins: Margins, beta: float) -> Floats:

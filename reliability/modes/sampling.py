@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from reliability.arrays import Bools, Floats, Ints
 from reliability.modes.collapse import CollapseJudge
+from reliability.modes.margins import mode_margins
 from reliability.modes.ranking import Ranking, rank, thin
 from reliability.modes.sequences import Verdict, judge_sequences
 from reliability.modes.system import Mode, System
 from reliability.threads import in_threads, slices
 
 _COMPONENTS = 450
+
+_NEW_STEPS = 2000
+"""A batch adds paths of at most about this many steps in all."""
 
 _CLEARLY = -1e-3
 """A margin in single precision proves failure only below this many standard deviations."""
@@ -118,16 +122,23 @@ class Surveyor:
         return rank(self.system, self.system.first_failures())
 
     def judge(self, y: Floats, ranking: Ranking, guard: float = 1.0) -> tuple[Verdict, Bools]:
-        """The verdict on each sample, and whether it fails in none of the listed modes."""
-        if self._collapse is not None:
+        """The verdict on each sample, and whether it fails in none of the listed modes.
+
+        A listed mode that occurs is a proof of failure. It spares a solve, or the walk down a long
+        cascade; a short walk is cheaper than the list.
+        """
+        system = self.system
+        listed = np.zeros(len(y), dtype=bool)
+        if system.plastic or (system.depth > 3 and not system.elements.interacts):
             listed = ranking.nearest(y, 1)[1].min(axis=1, initial=np.inf) < _CLEARLY
+        if self._collapse is not None:
             verdict = self._collapse.judge(y, listed, guard)
             return verdict, verdict.failed & ~listed
-        verdict = judge_sequences(self.system, y)
-        novel = verdict.failed.copy()
+        verdict = judge_sequences(system, y, listed)
+        novel = verdict.failed & ~listed
         novel[novel] = ranking.nearest(y[novel], 1)[1].min(axis=1, initial=np.inf) > 0
-        modes = {i: mode for i, mode in verdict.modes.items() if novel[i]}
-        return Verdict(verdict.failed, modes, verdict.undecided, verdict.solves), novel
+        modes = _covering(system, y, {i: m for i, m in verdict.modes.items() if novel[i]})
+        return replace(verdict, modes=modes), novel
 
     def survey(
         self,
@@ -146,3 +157,17 @@ class Surveyor:
         if new := [mode for mode in verdict.modes.values() if mode not in known]:
             ranking = rank(self.system, [*ranking.modes, *new])
         return Survey(x, y, weights, verdict, novel, ranking)
+
+
+def _covering(system: System, y: Floats, paths: dict[int, Mode]) -> dict[int, Mode]:
+    """A few of the samples' paths that explain most of them. Each cascade has a path of its own."""
+    kept: dict[int, Mode] = {}
+    open_, steps = np.array(sorted(paths), dtype=int), 0
+    while len(open_) and steps < _NEW_STEPS:
+        some = {i: paths[i] for i in open_[:25].tolist()}
+        margins = mode_margins(system, list(some.values()))
+        open_ = open_[25:]
+        occurs = (margins.coefficients @ y[open_].T <= 0)[margins.steps].all(axis=1)
+        open_ = open_[~occurs.any(axis=0)]
+        kept, steps = kept | some, steps + margins.coefficients.shape[0]
+    return kept

@@ -28,9 +28,9 @@ class Verdict:
     solves: int = 0
 
 
-def judge_sequences(system: System, y: Floats) -> Verdict:
-    """Walk the failure tree with all samples at once, trying every order of failure."""
-    failed = np.zeros(len(y), dtype=bool)
+def judge_sequences(system: System, y: Floats, doomed: Bools | None = None) -> Verdict:
+    """Walk the failure tree in every order, with all samples but those known to be `doomed`."""
+    failed = np.zeros(len(y), dtype=bool) if doomed is None else doomed.copy()
     modes: dict[int, Mode] = {}
     undecided = solves = 0
     for part in slices(len(y), len(system.elements.line), 4_000_000):

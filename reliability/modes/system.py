@@ -14,11 +14,9 @@ from reliability.arrays import Floats, Ints
 from reliability.modes.model import Assembly, Model, assemble
 from reliability.modes.terms import Terms
 from reliability.settings import Level
-from reliability.structure.damage import Damage
+from reliability.structure.damage import Damage, FailureTree
 from reliability.structure.elastic import Elastic
 from reliability.structure.model import Group
-
-_CACHED_NUMBERS = 30_000_000
 
 
 class Path(NamedTuple):
@@ -67,8 +65,6 @@ class System:
         self.cases = range(len(self.statics.structure.cases))
         self.terms = Terms(assembly, groups)
         self.elastic = Elastic(self.statics, self.elements, groups)
-        self._damage: dict[Path, Damage] = {}
-        self._cached = 0
 
     @classmethod
     def of(cls, model: Model, level: Level) -> System:
@@ -100,20 +96,13 @@ class System:
 
     def damage(self, path: Path) -> Damage:
         """The structure after a path that frees no motion."""
-        if self._cached > _CACHED_NUMBERS:
-            self._damage, self._cached = {}, 0
-        known = len(path.facets)
-        while known and Path(path.case, path.facets[:known]) not in self._damage:
-            known -= 1
-        node = self._damage.get(Path(path.case, path.facets[:known]))
-        if node is None:
-            node = Damage.intact(self.elastic, self.elements, path.case)
-            self._damage[Path(path.case, ())] = node
-        for facet in path.facets[known:]:
-            node = node.after(facet)
-            self._damage[Path(path.case, node.failed)] = node
-            self._cached += node.influence.size + 2 * node.carry.size + 3 * len(node.pivots)
-        return node
+        return self._tree.node(*path)
+
+    @cached_property
+    def _tree(self) -> FailureTree:
+        assembly = self.assembly
+        twin = assembly.twin_for(self.groups) if self.elements.interacts else assembly.twin
+        return FailureTree(self.elastic, self.elements, twin)
 
     def first_failures(self) -> list[Path]:
         """Every facet of the intact structure in every load case, as a path of one step."""

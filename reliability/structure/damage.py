@@ -1,4 +1,8 @@
-"""The structure after some elements have failed, by rank-one pivots on Z."""
+"""The structure after some elements have failed, by rank-one pivots on Z.
+
+Whether a failure frees a motion is a matter of geometry. It is decided on a twin of the structure
+whose members all have unit stiffness, where no contrast of sections can blur a zero pivot.
+"""
 
 from __future__ import annotations
 
@@ -17,77 +21,94 @@ _ZERO_PIVOT = 1e-10
 _NO_WORK = 1e-7
 """A load whose effect on a line is below this share of its largest effect does no work on it."""
 
+_CACHED_NUMBERS = 20_000_000
+
+
+class FailureTree:
+    """The damaged states of one design. `twin` is the tree of its unit-stiffness twin."""
+
+    def __init__(
+        self, elastic: Elastic, elements: Elements, twin: FailureTree | None = None
+    ) -> None:
+        self.elastic, self.elements, self._twin = elastic, elements, twin
+        self._nodes: dict[tuple[int, tuple[int, ...]], Damage] = {}
+        self._cached = 0
+
+    def node(self, case: int, failed: tuple[int, ...]) -> Damage:
+        """The state in a load case after these facets, none of which freed a motion."""
+        if self._cached > _CACHED_NUMBERS:
+            self._nodes, self._cached = {}, 0
+        known = len(failed)
+        while known and (case, failed[:known]) not in self._nodes:
+            known -= 1
+        if (case, ()) not in self._nodes:
+            influence = self.elastic.influence * self.elastic.statics.acting(case)
+            none, strains = influence[:, :0], self.elastic.forces[:, :0]
+            parts = (self.elastic, self.elements, self._twin)
+            self._nodes[case, ()] = Damage(*parts, case, (), influence, none, none, strains)
+        node = self._nodes[case, failed[:known]]
+        for facet in failed[known:]:
+            node = node.after(facet)
+            self._nodes[case, node.failed] = node
+            self._cached += node.influence.size + 2 * node.carry.size + node.strains.size + 200
+        return node
+
 
 @dataclass(frozen=True, eq=False)
 class Damage:
     """One node of the failure tree: a load case, and the facets that have failed, in order.
 
     The lines carry `influence @ ℓ + carry @ r`, where r is the residual force in each failed
-    facet. `pivots` is the diagonal of the reduced a Z aᵀ, and `columns` its Cholesky factor so far.
+    facet. `strains` are the failed lines' locked strains, made orthonormal in the stiffness, and
+    `columns` the forces that they cause in the lines: the Cholesky factor of a Z aᵀ so far.
     """
 
     elastic: Elastic
     elements: Elements
+    twin: FailureTree | None
     case: int
     failed: tuple[int, ...]
     influence: Floats
     carry: Floats
     columns: Floats
-    pivots: Floats
-    spent: Bools
-    noise: Floats
-
-    @classmethod
-    def intact(cls, elastic: Elastic, elements: Elements, case: int) -> Damage:
-        """The root of the tree for one load case."""
-        statics = elastic.statics
-        acting = statics.acting(case)
-        size = np.abs(np.vstack([elastic.influence, elastic.forces])).max(axis=0)
-        none = np.zeros((len(elastic.influence), 0))
-        return cls(
-            elastic=elastic,
-            elements=elements,
-            case=case,
-            failed=(),
-            influence=elastic.influence * acting,
-            carry=none,
-            columns=none,
-            pivots=elastic.pivots,
-            spent=np.zeros(len(elements.line), dtype=bool),
-            noise=_NO_WORK * size,
-        )
+    strains: Floats
 
     @cached_property
     def collapses(self) -> Bools:
         """For each facet, whether its failure would now free a motion."""
-        return (self.pivots <= _ZERO_PIVOT * self.elastic.own_stiffness)[self.elements.line]
+        if self.twin is not None:
+            return self.twin.node(self.case, self.failed).collapses
+        pivots = self.elastic.pivots - np.einsum("ij,ij->i", self.columns, self.columns)
+        return (pivots <= _ZERO_PIVOT * self.elastic.own_stiffness)[self.elements.line]
 
     @cached_property
     def steps(self) -> Ints:
         """The facets that can fail next. One that frees a motion counts if a load works on it."""
-        loaded = (np.abs(self.influence) > self.noise).any(axis=1)[self.elements.line]
-        return np.flatnonzero(~self.spent & (loaded | ~self.collapses))
+        if self.twin is not None:
+            return self.twin.node(self.case, self.failed).steps
+        noise = _NO_WORK * self.elastic.largest_effects
+        loaded = (np.abs(self.influence) > noise).any(axis=1)[self.elements.line]
+        return np.flatnonzero(~self.elements.spent_by(self.failed) & (loaded | ~self.collapses))
 
     def after(self, facet: int) -> Damage:
         """The next node, once a facet that frees no motion has failed and holds a fixed force."""
         elastic, line = self.elastic, self.elements.line[facet]
-        column = elastic.rows @ (elastic.stiffness @ elastic.line_strain(int(line)))
-        column -= self.columns @ self.columns[line]
-        pivot = self.pivots[line]
-        shed = (column / pivot)[:, None]
+        strain = elastic.line_strain(int(line)) - self.strains @ self.columns[line]
+        stress = elastic.stiffness @ strain
+        root = np.sqrt(max(strain @ stress, 1e-20 * elastic.own_stiffness[line]))
+        column = (elastic.rows @ stress / root)[:, None]
+        shed = column / root
+        carry = [self.carry - shed * self.carry[line], shed * self.elements.sign[facet]]
         return Damage(
             elastic=elastic,
             elements=self.elements,
+            twin=self.twin,
             case=self.case,
             failed=(*self.failed, facet),
             influence=self.influence - shed * self.influence[line],
-            carry=np.hstack(
-                [self.carry - shed * self.carry[line], shed * self.elements.sign[facet]]
-            ),
-            columns=np.hstack([self.columns, shed * np.sqrt(pivot)]),
-            pivots=self.pivots - column**2 / pivot,
-            spent=self.spent | self.elements.spent_by(facet),
-            noise=self.noise,
+            carry=np.concatenate(carry, axis=1),
+            columns=np.concatenate([self.columns, column], axis=1),
+            strains=np.concatenate([self.strains, strain[:, None] / root], axis=1),
         )
 
     def forces(self, loads: Floats, residuals: Floats) -> tuple[Floats, Floats]:
@@ -96,9 +117,9 @@ class Damage:
         lines, signs = self.elements.line[failed], self.elements.sign[failed]
         factor = self.columns[lines]
         excess = elastic.influence[lines] @ loads - signs[:, None] * residuals
-        flows = np.linalg.solve(factor @ factor.T, excess)
-        fields = np.hstack([elastic.forces, -(elastic.stiffness @ elastic.line_strains(lines))])
-        return fields @ np.vstack([loads, flows]), flows
+        amounts = np.linalg.solve(factor, excess)
+        fields = np.hstack([elastic.forces, -(elastic.stiffness @ self.strains)])
+        return fields @ np.vstack([loads, amounts]), np.linalg.solve(factor.T, amounts)
 
     def rates(self, facet: int) -> Floats:
         """The plastic flow in the failed facets and then this one, in the motion that it frees."""

@@ -23,9 +23,13 @@ class Elastic:
     `lines` and `turn` are the rows [a, d] of the lines and their derivative by the log area.
     """
 
-    def __init__(self, statics: Statics, elements: Elements, groups: Sequence[Group]) -> None:
+    def __init__(
+        self, statics: Statics, elements: Elements, groups: Sequence[Group], unit: bool = False
+    ) -> None:
+        """With `unit`, k is the identity, which leaves only the geometry."""
         self.statics = statics
-        self.stiffness = _member_stiffness(statics, groups)
+        identity = sparse.eye_array(len(statics.forces), format="csr")
+        self.stiffness = identity if unit else _member_stiffness(statics, groups)
         b = statics.equilibrium
         self._factor = factorise(b @ self.stiffness @ b.T) if b.shape[0] else None
         self.displacements = self.solve(statics.loads - b @ statics.fixed_end)
@@ -60,6 +64,11 @@ class Elastic:
         """The locked strains of several lines, as columns."""
         strains = [self.line_strain(line) for line in lines.tolist()]
         return np.array(strains).reshape(len(lines), len(self.forces)).T
+
+    @cached_property
+    def largest_effects(self) -> Floats:
+        """The largest force that each pattern causes anywhere."""
+        return np.abs(np.vstack([self.influence, self.forces])).max(axis=0)
 
     @cached_property
     def own_stiffness(self) -> Floats:

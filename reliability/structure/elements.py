@@ -99,18 +99,23 @@ class Elements:
         axial_part = sparse.diags_array(ratios[1, self.line_groups]) @ axial
         return sparse.csr_array(own + weak_part + axial_part), sparse.csr_array(0.5 * axial_part)
 
-    def spent_by(self, facet: int) -> Bools:
-        """The facets that cannot fail after this one: its element's, and the same hinge's."""
-        spent = self.element == self.element[facet]
-        if not np.isnan(self.place[facet]):
-            inside = (self.place > 0) & (self.place < 1)
+    def spent_by(self, failed: Sequence[int]) -> Bools:
+        """The facets that cannot fail after these: their elements', and the same hinges'."""
+        gone = np.zeros(len(self.ids), dtype=bool)
+        gone[self.element[list(failed)]] = True
+        spent = gone[self.element]
+        for facet in failed if self._inside.any() else ():
             spent |= (
                 (self.capacity == self.capacity[facet])
                 & (np.abs(self.place - self.place[facet]) <= _SAME_HINGE)
                 & (self._sagging == self._sagging[facet])
-                & (inside | inside[facet])
+                & (self._inside | self._inside[facet])
             )
         return spent
+
+    @cached_property
+    def _inside(self) -> Bools:
+        return (self.place > 0) & (self.place < 1)
 
     @cached_property
     def _sagging(self) -> Bools:
