@@ -240,7 +240,7 @@ class _Program:
         values: Floats,
         tried: Sequence[Choice],
     ) -> _Program:
-        """The program round the combination tried last, whose margins and `slack` in index are known."""
+        """The program round the last combination, which has these margins and `slack` in index."""
         options, groups = known.options, run.space.groups
         owner = np.array([g for g, _ in options])
         taken = np.array([[choice[g] == s for g, s in options] for choice in tried], dtype=float)
@@ -250,7 +250,7 @@ class _Program:
             margins, betas = margins - margins @ current, betas - betas @ current
         # Exactly one option of each group is taken, so a constant can be spread over them all.
         effects = margins + values[known.watched, None] / len(groups)
-        forms = [np.zeros(len(options))]
+        forms: list[Floats] = [np.zeros(len(options))]
         if slack is not None:
             ratio = np.exp(
                 np.minimum(log_ndtr(-np.append(betas, 0) - slack - run.aim) - log_ndtr(-run.aim), 5)

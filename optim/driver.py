@@ -128,7 +128,7 @@ def _solve(
 
 
 def _follow_catalogues(run: Run, areas: Floats) -> bool:
-    """Let each catalogue group vary along the family of a section near its area. True if it matters."""
+    """Put each catalogue group on the family of a section near its area. True if that matters."""
     groups = run.space.groups
     pairs = zip(groups, areas, strict=True)
     sections = [family(group, area) if stock(group) else group.section for group, area in pairs]
@@ -154,7 +154,8 @@ def _from_each_start(run: Run, rng: np.random.Generator, near: Design | None) ->
         descents.append(_from(run, scaled(run, areas), close=True))
     else:
         starts = starting_areas(run, rng, descents)
-        for run.start in range(start_count(run)):
+        for number in range(start_count(run)):
+            run.start = number
             # Brittle members gain little from redistribution, so the first start is near an
             # optimum already, and long cheap steps would only leave it.
             close = run.start == 0 and not run.base.elements.ductile

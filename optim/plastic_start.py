@@ -48,7 +48,8 @@ def _loadings(system: System, beta: float) -> Floats:
     acting = system.acting[[first.modes[k].case for k in likely]]
     loads = system.terms.at(beta * first.points.alpha[likely])[:, system.terms.loads] * acting
     effects = loads * np.abs(system.elastic.influence).max(axis=0)
-    chosen, distance = [], np.linalg.norm(effects, axis=1)
+    chosen: list[int] = []
+    distance = np.linalg.norm(effects, axis=1)
     while len(chosen) < _LOADINGS and distance.max() > 0:
         chosen.append(int(distance.argmax()))
         distance = np.minimum(distance, np.linalg.norm(effects - effects[chosen[-1]], axis=1))

@@ -78,7 +78,7 @@ def scaled(run: Run, areas: Floats) -> Floats:
 
 
 def _proportioned(run: Run, areas: Floats) -> Floats:
-    """A plastic design where failure is plastic collapse; else each element sized to the target index."""
+    """A plastic design if failure is plastic collapse; else each element sized to the target."""
     if run.base.plastic:
         plastic = plastic_design(run.system(areas), run.space, run.aim)
         if plastic is not None:

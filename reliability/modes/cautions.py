@@ -98,7 +98,7 @@ def _mean(system: System, capacity: Capacity, quantity: str | float) -> float:
 
 
 def _state(system: System, mode: Mode, y: Floats, judge: CollapseJudge | None) -> Floats:
-    """The natural forces and load amplitudes at a mode's design point, as its last element fails."""
+    """The natural forces and load amplitudes at a design point, as the last element fails."""
     loads = y[system.terms.loads] * system.acting[mode.case]
     if judge is not None:
         return judge.state(mode.case, y)

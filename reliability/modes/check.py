@@ -34,7 +34,7 @@ class Checked:
 
 def default_cov(system: System) -> float:
     """The coefficient of variation to aim for: finer than 3% where samples are cheap."""
-    lines = len(system.elastic.influence) * len(system.cases)
+    lines = float(len(system.elastic.influence) * len(system.cases))
     if not system.plastic and system.depth > 3:
         lines *= max(lines / 10, 1)  # a cascade grows with the structure, as does each of its steps
     return float(np.clip(0.008 * (lines / 25) ** 0.35, 0.008, 0.03))

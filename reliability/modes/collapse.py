@@ -109,7 +109,7 @@ class CollapseJudge:
             return None
         turned = (system.elastic.turn @ collapse.state)[system.elements.line[collapse.facets]]
         groups = system.elements.group[collapse.facets]
-        return -np.bincount(groups, collapse.rates * turned, len(system.groups))
+        return -np.bincount(groups, collapse.rates * turned, len(system.groups)).astype(float)
 
     def _stands(self, case: int, y: Floats, guard: float) -> Bools:
         system, elements, sizes = self.system, self.system.elements, self._sizes

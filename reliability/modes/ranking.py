@@ -105,6 +105,7 @@ class Ranking:
 
         def piece(part: slice) -> tuple[Ints, Floats]:
             scaled = (y[part] / typical).astype(np.float32)
+            distance: Floats
             if deeper is None:
                 distance = scaled @ rows.T
             else:
@@ -136,7 +137,9 @@ class Ranking:
         if steps.shape[1] == 1:
             return rows.toarray(), steps, None
         longer = [self.margins.lengths > k for k in range(1, steps.shape[1])]
-        deeper = [slice(None) if mask.mean() > 0.5 else np.flatnonzero(mask) for mask in longer]
+        deeper: list[Ints | slice] = [
+            slice(None) if mask.mean() > 0.5 else np.flatnonzero(mask) for mask in longer
+        ]
         return rows, at.reshape(steps.shape), deeper
 
 

@@ -62,7 +62,9 @@ def mixture(ranking: Ranking, first: Ranking | None = None) -> Mixture:
     """
     points, size = ranking.points, ranking.system.vector.size
     beta = ranking.cheap_beta
-    parts = [(np.zeros((1, size)), np.ones(1), 0.02 if beta > 0.5 else 10.0)]
+    parts: list[tuple[Floats, Floats, float]] = [
+        (np.zeros((1, size)), np.ones(1), 0.02 if beta > 0.5 else 10.0)
+    ]
     if points.pf.any():
         own, tempered = ranking.own_pf, np.sqrt(points.pf) / ranking.crowding
         chosen, shares = thin(
@@ -103,7 +105,7 @@ class Survey:
         return self.weights * self.verdict.failed
 
     def blame(self) -> tuple[Ints, Floats]:
-        """For each failed sample, the position of its worst mode (of equals, the shortest), and its weight."""
+        """Each failed sample's worst mode (of equals, the shortest) by position, and its weight."""
         failed = self.verdict.failed & bool(self.ranking.modes)
         shorter = 1e-3 * self.ranking.margins.lengths[None].astype(np.float32)
         return self.ranking.nearest(self.y[failed], 1, shorter)[0].ravel(), self.weights[failed]

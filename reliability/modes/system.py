@@ -109,7 +109,7 @@ class System:
         return [Path(case, (f,)) for case in self.cases for f in range(len(self.elements.line))]
 
     def flow(self, mode: Mode) -> Floats | None:
-        """The signed plastic flow in each line in a mode's mechanism; None if it frees no motion."""
+        """The signed plastic flow in each line as a mode moves; None if it frees no motion."""
         if isinstance(mode, Mechanism):
             rates = mode.rates
         else:
@@ -119,7 +119,8 @@ class System:
             rates = before.rates(mode.facets[-1])
         facets = np.asarray(mode.facets)
         lines = len(self.elastic.influence)
-        return np.bincount(self.elements.line[facets], rates * self.elements.sign[facets], lines)
+        signed = rates * self.elements.sign[facets]
+        return np.bincount(self.elements.line[facets], signed, lines).astype(float)
 
     def mechanism(self, case: int, flow: Floats) -> Mechanism | None:
         """The mechanism with this compatible flow in the lines; None if a line cannot flow so."""

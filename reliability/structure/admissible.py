@@ -33,7 +33,7 @@ def stress_basis(line_stresses: Floats, sizes: Floats) -> Floats:
 
 
 def admissible(basis: Floats, lower: Floats, upper: Floats, steps: int) -> Bools:
-    """For each row, whether a self-stress between `lower` and `upper` was found in `steps` steps."""
+    """For each row, whether a self-stress between `lower` and `upper` was found in time."""
     proven = np.zeros(len(lower), dtype=bool)
     open_ = np.arange(len(lower))
     lower, upper = (lower + _TIGHTER).astype(np.float32), (upper - _TIGHTER).astype(np.float32)

@@ -87,7 +87,7 @@ class Damage:
         if self.twin is not None:
             return self.twin.node(self.case, self.failed).steps
         noise = _NO_WORK * self.elastic.largest_effects
-        loaded = (np.abs(self.influence) > noise).any(axis=1)[self.elements.line]
+        loaded = (np.abs(self.influence) > noise).sum(axis=1)[self.elements.line] > 0
         return np.flatnonzero(~self.elements.spent_by(self.failed) & (loaded | ~self.collapses))
 
     def after(self, facet: int) -> Damage:

@@ -115,7 +115,9 @@ def _member_stiffness(statics: Statics, groups: Sequence[Group]) -> sparse.csr_a
     """EA/L, GJ/L, and in bending (2EI/L) [[2, -1], [-1, 2]], or 3EI/L with one end released."""
     structure = statics.structure
     members = {member.name: member for member in structure.members}
-    rows, columns, values = [], [], []
+    rows: list[int] = []
+    columns: list[int] = []
+    values: list[float] = []
     for (name, kind), i in statics.forces.items():
         group = groups[statics.force_groups[i]]
         material, length = group.material, structure.length(members[name])

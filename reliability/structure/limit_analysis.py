@@ -16,10 +16,10 @@ from reliability.structure.elements import Elements
 LARGEST_FACTOR = 1e3
 """The load factor reported for loads that no mechanism limits sooner."""
 
-_OPTIONS = {
+_OPTIONS: dict[str, bool | float | str] = {
     "output_flag": False,
     "presolve": "off",
-    # A warm solve takes few pivots: exact edge weights and a large perturbation would double its time.
+    # A warm solve takes few pivots; exact edge weights and a large perturbation double its time.
     "simplex_dual_edge_weight_strategy": 1,
     "simplex_scale_strategy": 0,
     "dual_simplex_cost_perturbation_multiplier": 1e-3,
@@ -79,7 +79,7 @@ class LimitProgram:
             len(self._columns), self._columns, lower[self._bounded], upper[self._bounded]
         )
         if len(self._rows):
-            highs.changeRowsBounds(
+            highs.changeRowsBounds(  # type: ignore[attr-defined]
                 len(self._rows), self._rows, lower[self._general], upper[self._general]
             )
         for k, load in enumerate((loads / self._sizes).tolist()):

@@ -7,7 +7,7 @@ MEMBERS_A_STOREY = 18
 
 
 def tower(members):
-    """The study file of a tapered tower with about that many bars, and four groups to each five storeys."""
+    """The study of a tapered tower of about that many bars, four groups to each five storeys."""
     storeys = max(round(members / MEMBERS_A_STOREY), 1)
     nodes, bars, loads = {}, {}, []
     for floor in range(storeys + 1):
