@@ -19,6 +19,9 @@ from reliability.structure.elements import Elements, build_elements
 from reliability.structure.model import Group, Structure
 from reliability.structure.statics import Statics, build_statics
 
+_MOST_FORCES = 15_000
+_MOST_COEFFICIENTS = 150_000_000
+
 
 @dataclass(frozen=True)
 class Model:
@@ -67,6 +70,7 @@ def assemble(model: Model) -> Assembly:
     per = {variable.name: variable.per for variable in model.variables}
     statics = build_statics(model.structure, per)
     elements = build_elements(statics)
+    _require_room(statics, elements)
     uses: list[tuple[object, str | None]] = [(p.variable, p.member) for p in statics.patterns]
     for capacity in elements.capacities:
         uses += [(q, capacity.member.name) for q in (capacity.strength, capacity.imperfection)]
@@ -100,6 +104,19 @@ def assemble(model: Model) -> Assembly:
     )
     draw_of = {use: vector.index(use[0], owner) for use, owner in owner_of.items()}
     return Assembly(statics, elements, vector, draw_of)
+
+
+def _require_room(statics: Statics, elements: Elements) -> None:
+    """Refuse a model whose dense matrices would take more than about 8 GB."""
+    margins = len(elements.line) * len(statics.structure.cases)
+    terms = len(elements.capacities) + len(statics.patterns)
+    if len(statics.forces) > _MOST_FORCES or margins * terms > _MOST_COEFFICIENTS:
+        raise ModelError(
+            f"The model is too large: it has {len(statics.forces):,} member forces (the limit is "
+            f"{_MOST_FORCES:,}), and {margins:,} margins in {terms:,} capacities and loads (the "
+            f"limit on their product is {_MOST_COEFFICIENTS:,}). Use fewer members or load cases, "
+            "or move span loads to the nodes."
+        )
 
 
 def _unsigned(bow: Variable, model: Model) -> Variable:

@@ -56,4 +56,4 @@ def _hermite_coefficients(distribution: Marginal) -> Floats:
     for k in range(1, _TERMS):
         coefficients[k] = weighted @ hermite
         previous, hermite = hermite, (z * hermite - math.sqrt(k) * previous) / math.sqrt(k + 1)
-    return coefficients / np.linalg.norm(coefficients)
+    return coefficients / (np.linalg.norm(coefficients) or 1.0)

@@ -8,6 +8,7 @@ from scipy import integrate, stats
 
 from reliability import MechanismError, ModelError, Settings, analyze
 from reliability.modes import sequences
+from reliability.modes.system import Path, System
 from reliability.probability.marginals import marginal
 from reliability.probability.variables import Variable
 from reliability.structure.model import Axial, Material, Member, NodalLoad, Section
@@ -124,3 +125,16 @@ def test_relying_on_buckled_members_is_warned_of(kept, warned):
 def test_axial_force_in_hinges_is_warned_of(interaction, warned):
     result = analyze(random_model(0, True, interaction=interaction), Settings(cov=0.05))
     assert any("axial capacity" in warning for warning in result.warnings) == warned
+
+
+def test_a_model_too_large_for_memory_is_refused(monkeypatch):
+    monkeypatch.setattr("reliability.modes.model._MOST_COEFFICIENTS", 10)
+    with pytest.raises(ModelError, match=r"too large.* 4 margins in 3 capacities"):
+        bracket().validate()
+
+
+def test_a_contrast_of_stiffness_is_no_mechanism():
+    model = random_model(1, False)
+    model = model.with_structure(model.structure.with_areas({"AD": 1e-11}))
+    damage = System.of(model, 2).damage(Path(0, ()))
+    assert not damage.collapses.any()
