@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from optim.catalogue import choose_sections, family
+from optim.catalogue import choose_sections
 from optim.criteria import Criteria
 from optim.lifetime import LifetimeTarget
 from optim.loop import (
@@ -26,6 +26,7 @@ from optim.memory import Memory
 from optim.results import Comparison, Design, Round
 from optim.space import Space, areas_of, stock, with_sections
 from optim.starts import scaled, start_count, starting_areas
+from optim.stock import family
 from optim.summary import summarise
 from optim.target import SystemTarget, Target
 from reliability.analysis import require_randomness

@@ -1,0 +1,149 @@
+"""The integer program that proposes a combination of sections."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.special import log_ndtr
+
+from optim.limits import Limits
+from optim.loop import Run
+from optim.step import INDEX_UNIT
+from optim.stock import efficient
+from reliability.arrays import Floats, Ints
+from reliability.modes.system import System
+from reliability.structure.model import Group, Section
+
+_EACH_WAY = 6
+"""A program weighs this many lighter sections of a group, and as many heavier ones."""
+
+_STEPS = np.array([-0.2, -0.1, -0.04, -0.015, 0.0, 0.015, 0.04, 0.1, 0.2, 0.4])
+"""The changes of log area that stand in for a catalogue in a group that has none."""
+
+_DOUBT = 0.004
+"""When nothing else is left, a program allows this violation: it may only seem to be one."""
+
+Choice = tuple[Section, ...]
+
+
+def _options(run: Run, group: Group, g: int) -> list[Section]:
+    if sections := efficient(group):
+        at = int(np.searchsorted([s.area for s in sections], group.section.area))
+        near = sections[max(at - _EACH_WAY, 0) : at + _EACH_WAY + 1]
+        # In a dense catalogue the neighbours are alike, so a few from farther off join them.
+        marks = np.searchsorted([s.area for s in sections], group.section.area * np.exp(2 * _STEPS))
+        far = [sections[min(k, len(sections) - 1)] for k in marks]
+        return list(dict.fromkeys([*near, *far]))
+    areas = np.clip(group.section.area * np.exp(_STEPS), run.space.lower[g], run.space.upper[g])
+    return [group.section.scaled(area) for area in np.unique(areas).tolist()]
+
+
+@dataclass(frozen=True, eq=False)
+class Exchanges:
+    """What each option, taken alone, does to the `watched` margins and to the system index."""
+
+    options: list[tuple[int, Section]]
+    watched: Ints
+    margins: Floats
+    betas: Floats
+
+
+def exchanges(
+    run: Run, system: System, index: Callable[[System], float] | None, values: Floats
+) -> Exchanges:
+    """Try each option alone in a design whose margins are `values`."""
+    groups = system.groups
+    options = [(g, s) for g, group in enumerate(groups) for s in _options(run, group, g)]
+    watched = np.argsort(values, kind="stable")[:400]
+    margins, betas = np.zeros((len(watched), len(options))), np.zeros(len(options))
+    here = 0.0 if index is None else index(system)
+    for k, (g, section) in enumerate(options):
+        other = system.with_groups(
+            [*groups[:g], replace(groups[g], section=section), *groups[g + 1 :]]
+        )
+        margins[:, k] = (Limits.of(other, run.criteria).values - values)[watched]
+        betas[k] = 0.0 if index is None else index(other) - here
+    return Exchanges(options, watched, np.clip(margins, -10, 10), betas)
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """One 0-1 variable for each option. A row of `effects` gives a margin, to be kept ≥ 0.
+
+    The system target has two `forms`: its effects add up in the index, or in the probability.
+    """
+
+    options: list[tuple[int, Section]]
+    costs: Floats
+    effects: Floats
+    forms: list[Floats]
+    rules: list[LinearConstraint]
+
+    @classmethod
+    def of(
+        cls,
+        run: Run,
+        known: Exchanges,
+        slack: float | None,
+        values: Floats,
+        tried: Sequence[Choice],
+    ) -> Program:
+        """The program round the last combination, which has these margins and `slack` in index."""
+        options, groups = known.options, run.space.groups
+        owner = np.array([g for g, _ in options])
+        taken = np.array([[choice[g] == s for g, s in options] for choice in tried], dtype=float)
+        margins, betas = known.margins, known.betas
+        if tried:
+            current = (owner[:, None] == owner) * taken[-1][:, None]
+            margins, betas = margins - margins @ current, betas - betas @ current
+        # Exactly one option of each group is taken, so a constant can be spread over them all.
+        effects = margins + values[known.watched, None] / len(groups)
+        forms: list[Floats] = [np.zeros(len(options))]
+        if slack is not None:
+            ratio = np.exp(
+                np.minimum(log_ndtr(-np.append(betas, 0) - slack - run.aim) - log_ndtr(-run.aim), 5)
+            )
+            forms = [
+                INDEX_UNIT / 4 * (ratio[-1] - ratio[:-1] + (1 - ratio[-1]) / len(groups)),
+                INDEX_UNIT * (betas + slack / len(groups)),
+            ]
+        rules = [LinearConstraint(sparse.csr_array(owner == np.arange(len(groups))[:, None]), 1, 1)]
+        if tried:
+            rules.append(LinearConstraint(sparse.csr_array(taken), ub=len(groups) - 1))
+        costs = np.array([run.space.price[g] * section.area for g, section in options])
+        return cls(options, costs, effects, forms, rules)
+
+    def lightest(self, ceiling: float) -> Choice | None:
+        """The lightest combination below the ceiling that seems to meet the criteria."""
+        size = self.costs.max()
+        for doubt, form in itertools.product((0.0, _DOUBT), self.forms):
+            least = np.append(np.full(len(self.effects), -doubt), -doubt / 4)
+            margins = LinearConstraint(np.vstack([self.effects, form]), lb=least)
+            lighter = LinearConstraint(self.costs / size, ub=ceiling / size * (1 - 1e-5))
+            if choice := self._solve(self.costs / size, [*self.rules, margins, lighter]):
+                return choice
+        return None
+
+    def nearest(self) -> Choice | None:
+        """The combination that seems to fall least short of them."""
+        rules = [
+            LinearConstraint(sparse.hstack([r.A, np.zeros((r.A.shape[0], 1))]), r.lb, r.ub)
+            for r in self.rules
+        ]
+        margins = np.vstack([self.effects, self.forms[-1]])
+        rules.append(LinearConstraint(np.column_stack([margins, np.ones(len(margins))]), lb=0))
+        return self._solve(np.append(1e-4 * self.costs / self.costs.max(), 1.0), rules)
+
+    def _solve(self, costs: Floats, rules: list[LinearConstraint]) -> Choice | None:
+        binary = np.arange(len(costs)) < len(self.options)
+        bounds = Bounds(0, np.where(binary, 1, np.inf))
+        options = {"node_limit": 2000, "mip_rel_gap": 2e-4}
+        x = milp(costs, integrality=binary, bounds=bounds, constraints=rules, options=options).x
+        if x is None:
+            return None
+        return tuple(section for k, (_, section) in enumerate(self.options) if x[k] > 0.5)
