@@ -102,6 +102,11 @@ class Calendar:
                 f"{self.overlap[name]:.2g} others on average. Each pulse is counted alone as well "
                 "as in every coincidence, so pf is overstated."
             )
+        elif (most := max(self.overlap.values(), default=0.0)) > DENSE / 2:
+            warnings.append(
+                "A pulse that meets another counts only in that coincidence. If the loads relieve "
+                f"each other, pf can be up to {most:.0%} too low."
+            )
         if len(self.steady) > 1:
             warnings.append(
                 f"{', '.join(self.steady)} are always on. All are drawn anew when any of them "
