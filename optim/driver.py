@@ -48,7 +48,7 @@ def design(
 ) -> Design:
     """Size the groups of a model. Only a result whose status is "converged" has passed its check.
 
-    `near`, a finished design of a similar study, lends its areas and modes as the start.
+    `near`, a finished design of a similar study, lends its areas and modes as a start.
     `progress` is called with each round.
     """
     settings = settings or Settings()
@@ -148,21 +148,22 @@ def _polished(run: Run, chosen: Outcome, stocked: np.ndarray) -> Outcome:
 
 
 def _from_each_start(run: Run, rng: np.random.Generator, near: Design | None) -> list[Descent]:
+    """A neighbour's design is start enough, but not where brittle members make many optima."""
     descents: list[Descent] = []
-    names = [group.name for group in run.space.groups]
-    if near is not None and list(near.areas) == names and run.criteria.starts is None:
+    ductile, count = run.base.elements.ductile, start_count(run)
+    if near is not None and list(near.areas) == [group.name for group in run.space.groups]:
         areas = run.space.within(np.array(list(near.areas.values())))
         descents.append(_from(run, scaled(run, areas), close=True))
-    else:
-        starts = starting_areas(run, rng, descents)
-        for number in range(start_count(run)):
-            run.start = number
-            # Brittle members gain little from redistribution, so the first start is near an
-            # optimum already, and long cheap steps would only leave it.
-            close = run.start == 0 and not run.base.elements.ductile
-            descents.append(_from(run, scaled(run, next(starts)), close))
+        if run.target is not None and ductile and run.criteria.starts in (None, 1):
+            count = 0
+    starts = starting_areas(run, rng, descents)
+    for number in range(count):
+        run.start = len(descents)
+        # Brittle members gain little from redistribution, so the first start is near an optimum
+        # already, and long cheap steps would only leave it.
+        descents.append(_from(run, scaled(run, next(starts)), close=number == 0 and not ductile))
     if all(descent.stuck for descent in descents):
-        run.start += 1
+        run.start = len(descents)
         descents.append(_from(run, run.space.upper))
     return descents
 
