@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import log_ndtr, logsumexp, ndtr, ndtri_exp
 
 from optim.estimates import NEIGHBOURS, Local, cheap_estimate, mode_indices, trial_shifts
-from optim.target import Proof, SystemTarget
+from optim.target import GUARD, Proof, SystemTarget, round_samples
 from reliability.analysis import explain
 from reliability.arrays import Floats
 from reliability.lifetime.life import Life, Stratum
@@ -25,7 +25,7 @@ from reliability.modes.linearised import Linearised
 from reliability.modes.model import Assembly, Model
 from reliability.modes.points import FARTHEST
 from reliability.modes.ranking import Ranking
-from reliability.modes.search import Found
+from reliability.modes.search import Found, distinct
 from reliability.modes.system import Mode, System
 from reliability.probability.normal import density, index_of, log_density
 from reliability.results import Analysis, Estimate
@@ -33,7 +33,6 @@ from reliability.settings import Settings
 
 _DRAWS = 48
 _SLIGHT = 1e-7
-_GUARD = 1.01
 _GUARD_SLACK = 0.3
 """A single mode's index over the life is a first-order figure, so it is held only this loosely."""
 
@@ -67,9 +66,8 @@ class LifetimeTarget:
         return _first_order(self._life(system, search)[0])
 
     def accurate(self, system: System, cov: float, search: bool) -> Local:
-        life, rest = self._life(system, search, _GUARD)
-        most = np.clip(2e7 // system.terms.count, 4000, 60_000)
-        count = np.clip(self._variance / cov**2, 1000, most)
+        life, rest = self._life(system, search, GUARD)
+        count = round_samples(system, self._variance, cov)
         rough = np.array([steering.pf for steering in life.steering]) + 1e-300
         shares = (rough / rough.max()) ** 0.75
         parts = [
@@ -132,7 +130,7 @@ class LifetimeTarget:
     def _describe(self, worst: Stratum, estimate: Estimate) -> Analysis:
         """The modes of the coincidence that matters most, under the life's own figures."""
         checked = check(_situation(worst).ranking, replace(self._settings, cov=0.05), self._rng)
-        analysis = explain(checked, Found(checked.ranking, checked.ranking), self._rng)
+        analysis = explain(checked, Found(checked.ranking, distinct(checked.ranking)), self._rng)
         loads = " + ".join((*self._calendar.steady, *worst.loads)) or "the permanent loads"
         scope = (
             f"The index is over {self._years:g} years. Element indices, modes and importances are "

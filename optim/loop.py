@@ -4,22 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
 import numpy as np
 
 from optim.criteria import Criteria
 from optim.estimates import Local
 from optim.limits import Limits
-from optim.results import Round, Status
+from optim.results import Round, Stage, Status
 from optim.space import Space, areas_of
 from optim.step import INDEX_UNIT, Step, suboptimise
 from optim.target import Proof, Target
 from reliability.arrays import Floats
 from reliability.modes.check import index_error
 from reliability.modes.system import System
-
-Stage = Literal["cheap", "accurate", "check", "sizing", "catalogue"]
 
 ROUNDING = 1e-7
 """A limit counts as met down to this share below zero."""

@@ -22,7 +22,7 @@ def plastic_design(system: System, space: Space, beta: float) -> Floats | None:
 
     terms, elements, statics = system.terms, system.elements, system.statics
     now = areas_of(system.groups)
-    powers = np.array([1.5 if group.kind == "beam" else 1.0 for group in system.groups])
+    powers = system.powers
     capacities = system.capacities(terms.nominal)
     sizes = terms.typical[elements.capacity]
     force, count = float(np.median(sizes)), len(statics.forces)

@@ -10,6 +10,7 @@ from reliability.results import Analysis, Estimate
 from reliability.structure.model import Structure
 
 Status: TypeAlias = Literal["converged", "infeasible", "not-converged"]
+Stage: TypeAlias = Literal["cheap", "accurate", "check", "sizing", "catalogue"]
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Round:
     """One pass of the design loop. `beta` is that stage's estimate, not a checked figure."""
 
     number: int
-    stage: Literal["cheap", "accurate", "check", "sizing", "catalogue"]
+    stage: Stage
     weight: float
     beta: float | None
     modes: int

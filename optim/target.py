@@ -14,7 +14,7 @@ from reliability.modes.check import check, default_cov, shortened
 from reliability.modes.hunting import carried_over, hunt_mechanisms
 from reliability.modes.ranking import Ranking, rank
 from reliability.modes.sampling import Surveyor, mixture
-from reliability.modes.search import Found, find_modes
+from reliability.modes.search import Found, distinct, find_modes
 from reliability.modes.system import Mode, Path, System
 from reliability.modes.unzipping import unzip, without_detours
 from reliability.results import Analysis, Estimate
@@ -25,7 +25,15 @@ _MATTERS = 1e-3
 
 _WINDOW = 3.0
 _PATHS = 2000
-_GUARD = 1.01
+
+GUARD = 1.01
+"""A sample that would collapse under this many times its loads gives up its mechanism too."""
+
+
+def round_samples(system: System, variance: float, cov: float) -> float:
+    """How many samples of this relative variance give `cov`, within what a round can afford."""
+    most = np.clip(2e7 // system.terms.count, 4000, 60_000)
+    return float(np.clip(variance / cov**2, 1000, most))
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,11 +92,8 @@ class SystemTarget:
 
     def accurate(self, system: System, cov: float, search: bool) -> Local:
         ranking, surveyor = self.ranked(system, search), Surveyor(system)
-        most = np.clip(2e7 // system.terms.count, 4000, 60_000)
-        count = int(np.clip(self._variance / cov**2, 1000, most))
-        survey = surveyor.survey(
-            ranking, mixture(ranking, surveyor.first), count, self._rng, _GUARD
-        )
+        count = int(round_samples(system, self._variance, cov))
+        survey = surveyor.survey(ranking, mixture(ranking, surveyor.first), count, self._rng, GUARD)
         ranking, scores = self.keep(survey.ranking), survey.scores
         if survey.verdict.failed.sum() < 20 or scores.mean() > 0.95 or not ranking.modes:
             return cheap_estimate(ranking)
@@ -98,7 +103,7 @@ class SystemTarget:
     def check(self, system: System) -> Proof:
         checked = check(self.ranked(system, search=True), self._settings, self._rng)
         self.keep(checked.ranking)
-        found = Found(checked.ranking, checked.ranking)
+        found = Found(checked.ranking, distinct(checked.ranking))
         return Proof(checked.estimate, lambda: explain(checked, found, self._rng))
 
     def remembered(self) -> tuple[Mode, ...]:

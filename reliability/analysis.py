@@ -15,7 +15,7 @@ from reliability.modes.frozen import freeze
 from reliability.modes.linearised import linearise
 from reliability.modes.model import Model
 from reliability.modes.ranking import Ranking, rank
-from reliability.modes.search import Found, distinct, find_modes
+from reliability.modes.search import Found, find_modes
 from reliability.modes.system import Mechanism, Mode, System
 from reliability.probability.classical import classical_estimates
 from reliability.probability.normal import density, index_of
@@ -109,7 +109,7 @@ def explain(
             "The search for modes used up its budget (`reliability.max_paths`), so the list is "
             "partial. The index and its bounds still cover every mode."
         )
-    selected = distinct(found.selected).points
+    selected = found.selected.points
     top = np.argsort(selected.beta, kind="stable")[:_CLASSICAL]
     top = top[selected.pf[top] > 0]
     return Analysis(

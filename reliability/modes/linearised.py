@@ -13,7 +13,6 @@ import numpy as np
 
 from reliability.arrays import Floats, Ints
 from reliability.modes.margins import Margins
-from reliability.structure.model import SECTION_POWERS
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +54,5 @@ def linearise(
     own = margins.own[rows]
     slopes[np.arange(len(rows)), terms.group[own]] -= terms.power[own] * values
     slopes /= units[:, None]
-    beams = np.array([group.kind == "beam" for group in margins.system.groups])
-    powers = np.where(beams, SECTION_POWERS["plastic_modulus"], 1.0)
+    powers = margins.system.powers
     return Linearised(values / units, slopes, -powers if margins.elastic else powers)

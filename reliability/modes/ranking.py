@@ -50,14 +50,8 @@ class Ranking:
             given = (rho * mean[part, None] - beta[others]) / np.sqrt(
                 1 - rho**2 * explained[part, None]
             )
-            chance = np.where(
-                rho > 0.99999,
-                np.minimum(
-                    1.0,
-                    np.exp(np.minimum(0, log_ndtr(-beta[others]) - log_ndtr(-beta[part, None]))),
-                ),
-                ndtr(given),
-            )
+            parallel = np.exp(np.minimum(0, log_ndtr(-beta[others]) - log_ndtr(-beta[part, None])))
+            chance = np.where(rho > 0.99999, parallel, ndtr(given))
             chance[others == np.arange(len(beta))[part, None]] = 0.0
             return 1 + chance @ weights
 

@@ -16,7 +16,7 @@ from reliability.modes.terms import Terms
 from reliability.settings import Level
 from reliability.structure.damage import Damage, FailureTree
 from reliability.structure.elastic import Elastic
-from reliability.structure.model import Group
+from reliability.structure.model import SECTION_POWERS, Group
 
 
 class Path(NamedTuple):
@@ -89,6 +89,12 @@ class System:
     def acting(self) -> Floats:
         """For each load case, 1 for the patterns that act in it."""
         return np.array([self.statics.acting(case) for case in self.cases])
+
+    @cached_property
+    def powers(self) -> Floats:
+        """The power of its area that each group's main capacity follows."""
+        beams = np.array([group.kind == "beam" for group in self.groups])
+        return np.where(beams, SECTION_POWERS["plastic_modulus"], 1.0)
 
     def capacities(self, y: Floats) -> Floats:
         """The capacity of each facet, from terms y."""

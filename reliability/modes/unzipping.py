@@ -29,14 +29,10 @@ _NEGLIGIBLE = 1e-5
 
 @dataclass(frozen=True)
 class PathSearch:
-    """The complete paths that a search kept, and whether its budget cut it short.
-
-    If the search accounts for all that it dropped, those partial paths are `discarded`.
-    """
+    """The complete paths that a search kept, and whether its budget cut it short."""
 
     complete: tuple[Path, ...]
     exhausted: bool
-    discarded: tuple[Path, ...] | None = None
 
 
 @dataclass(frozen=True, eq=False)
