@@ -17,7 +17,7 @@ ROUNDING = 1e-7
 _AIM_ABOVE = 0.35
 """The loop aims this many times the check's cov above the target: about one standard error."""
 
-_CORRECTABLE = 0.06
+_CORRECTABLE = 0.1
 """Within this of the target one small step mends a checked index."""
 
 TRIFLE = 0.02

@@ -7,23 +7,24 @@ A combination counts only once it has passed the same check as a continuous desi
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from optim.acceptance import ROUNDING, passes
-from optim.exchange import Choice, Program, exchanges
+from optim.exchange import Choice, Program, exchanges, near_options
 from optim.loop import CHEAP, ROUGH, Outcome
 from optim.run import Run
 from optim.space import areas_of, stock, with_sections
 from optim.step import INDEX_UNIT
 from reliability.arrays import Floats
-from reliability.sizing import System
+from reliability.sizing import Elsewhere, System
 from reliability.structure import model
 
 _PATIENCE = 24
-"""The search ends after this many combinations without a lighter one that passes."""
+"""The search ends after this many combinations without a lighter one that passes. Where each
+has to be simulated, it ends after a third as many."""
 
 _REUSED = 7
 """The effects of the exchanges, which are dear, serve this many further programs."""
@@ -31,10 +32,10 @@ _REUSED = 7
 
 @dataclass(frozen=True, eq=False)
 class _Gauge:
-    """The system index of any sections, as the samples drawn at one design tell it."""
+    """The system index of any sections, from the samples drawn at one design."""
 
-    index: Callable[[System], float]
-    offset: float
+    elsewhere: Elsewhere
+    level: float
     error: float
     aim: float
 
@@ -43,15 +44,10 @@ class _Gauge:
         if run.target is None:
             return None
         (local,) = run.estimates(system, ROUGH, search=True)
-
-        def along_families(other: System) -> float:
-            return local.index(np.log(areas_of(other.groups) / areas_of(system.groups)))[0]
-
-        index = local.elsewhere or along_families
-        return cls(index, local.beta - index(system), local.error, run.aim)
+        return cls(local.elsewhere(), local.beta, local.error, run.aim)
 
     def beta(self, system: System) -> float:
-        return self.index(system) + self.offset
+        return self.level + float(self.elsewhere.gain(self.elsewhere.changes(system)[:, None])[0])
 
     def shortfall(self, system: System) -> float:
         """How far the index is below the aim, given the benefit of the doubt."""
@@ -104,7 +100,7 @@ def lighter_sections(run: Run, centres: Sequence[System], ceiling: float) -> Out
     """A combination that passes and costs less, if a short search round each design finds one."""
     best = None
     for centre in centres:
-        best = _search(run, centre, ceiling, _PATIENCE // 4)[0] or best
+        best = _search(run, centre, ceiling, _PATIENCE // (2 if run.target else 4))[0] or best
         ceiling = ceiling if best is None else run.cost(best.system)
     return best
 
@@ -118,7 +114,10 @@ def _search(
     nearest = np.inf, system
     gauge: _Gauge | None = None
     effects, age, idle = None, 0, 0
-    while idle < patience and len(tried) < 4 * patience:
+    while (
+        idle < (patience // 3 if run.target and ceiling < np.inf else patience)
+        and len(tried) < 4 * patience
+    ):
         limits = run.limits(system)
         values, violation = limits.values, limits.violation
         short = 0.0 if gauge is None else gauge.shortfall(system)
@@ -139,7 +138,8 @@ def _search(
         if effects is not None and not stale:
             choice, age = Program.of(run, effects, slack, values, tried).lightest(ceiling), age + 1
         if choice is None:
-            effects, age = exchanges(run, system, gauge.index if gauge else None, limits), 0
+            elsewhere, age = gauge.elsewhere if gauge else None, 0
+            effects = exchanges(system, near_options(run, system), elsewhere, limits, run.criteria)
             program = Program.of(run, effects, slack, values, tried)
             choice = program.lightest(ceiling) or (program.nearest() if ceiling == np.inf else None)
         if choice is None:
@@ -153,4 +153,6 @@ def checked(run: Run, system: System) -> Outcome[System]:
     """Many combinations may be checked, so each must pass by a standard error."""
     violation, proofs = run.limits(system).violation, run.prove(system)
     passed = passes(violation, proofs, run.targets, errors=1)
+    if not passed:
+        run.refused.add(system.groups)
     return Outcome(system, "converged" if passed else "not-converged", proofs)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import highspy
@@ -13,11 +13,12 @@ from scipy import sparse
 from scipy.optimize import LinearConstraint
 from scipy.special import log_ndtr
 
+from optim.criteria import Criteria
 from optim.run import Run
 from optim.step import INDEX_UNIT
 from optim.stock import efficient
 from reliability.arrays import Floats, Ints
-from reliability.sizing import Limits, System
+from reliability.sizing import Elsewhere, Limits, System
 from reliability.structure.model import Group, Section
 from reliability.threads import run_highs
 
@@ -33,6 +34,24 @@ _DOUBT = 0.004
 _SOLVER = {"output_flag": False, "mip_max_nodes": 2000, "mip_rel_gap": 2e-4}
 
 Choice = tuple[Section, ...]
+Option = tuple[int, Section]
+"""The number of a group, and another section for it."""
+
+
+def near_options(run: Run, system: System) -> list[Option]:
+    """Those that an integer program weighs."""
+    return [(g, s) for g, group in enumerate(system.groups) for s in _options(run, group, g)]
+
+
+def exchanged(system: System, options: Sequence[Option]) -> System:
+    """The design with these other sections."""
+    sections = dict(options)
+    return system.with_groups(
+        [
+            replace(group, section=sections[g]) if g in sections else group
+            for g, group in enumerate(system.groups)
+        ]
+    )
 
 
 def _options(run: Run, group: Group, g: int) -> list[Section]:
@@ -49,30 +68,33 @@ def _options(run: Run, group: Group, g: int) -> list[Section]:
 
 @dataclass(frozen=True, eq=False)
 class Exchanges:
-    """What each option, taken alone, does to the `watched` margins and to the system index."""
+    """What each option, taken alone, does to the `watched` margins, the modes and the index."""
 
-    options: list[tuple[int, Section]]
+    options: list[Option]
     watched: Ints
     margins: Floats
+    modes: Floats
     betas: Floats
 
 
 def exchanges(
-    run: Run, system: System, index: Callable[[System], float] | None, limits: Limits
+    system: System,
+    options: list[Option],
+    elsewhere: Elsewhere | None,
+    limits: Limits,
+    criteria: Criteria,
 ) -> Exchanges:
     """Try each option alone in a design that has these `limits`."""
-    groups, values = system.groups, limits.values
-    options = [(g, s) for g, group in enumerate(groups) for s in _options(run, group, g)]
+    values = limits.values
     watched = np.argsort(values, kind="stable")[:400]
-    margins, betas = np.zeros((len(watched), len(options))), np.zeros(len(options))
-    here = 0.0 if index is None else index(system)
-    for k, (g, section) in enumerate(options):
-        other = system.with_groups(
-            [*groups[:g], replace(groups[g], section=section), *groups[g + 1 :]]
-        )
-        margins[:, k] = (limits.elsewhere(other, run.criteria).values - values)[watched]
-        betas[k] = 0.0 if index is None else index(other) - here
-    return Exchanges(options, watched, np.clip(margins, -10, 10), betas)
+    margins, modes = np.zeros((len(watched), len(options))), []
+    for k, option in enumerate(options):
+        other = exchanged(system, [option])
+        margins[:, k] = (limits.elsewhere(other, criteria).values - values)[watched]
+        modes.append(np.zeros(0) if elsewhere is None else elsewhere.changes(other))
+    changes = np.column_stack(modes)
+    betas = np.zeros(len(options)) if elsewhere is None else elsewhere.gain(changes)
+    return Exchanges(options, watched, np.clip(margins, -10, 10), changes, betas)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +104,7 @@ class Program:
     The system target has two `forms`: its effects add up in the index, or in the probability.
     """
 
-    options: list[tuple[int, Section]]
+    options: list[Option]
     costs: Floats
     effects: Floats
     forms: list[Floats]

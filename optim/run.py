@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from optim.loop import Schedule, Search
 from optim.results import Round, Stage
 from optim.space import Space, areas_of
 from reliability.arrays import Floats
 from reliability.sizing import Evaluator, Limits, Local, Proof, System, Target
+from reliability.structure.model import Group
 
 
 @dataclass(eq=False, kw_only=True)
@@ -19,6 +20,8 @@ class Run(Search[System]):
     evaluator: Evaluator
     space: Space
     target: Target | None = None
+    refused: set[tuple[Group, ...]] = field(default_factory=set)
+    """The combinations of sections that have failed."""
     _counted: int = 0
 
     @property

@@ -19,12 +19,16 @@ from optim.loop import (
     descend,
     finish,
 )
+from optim.neighbours import best_nearby
 from optim.run import Run
 from optim.space import areas_of, stock, with_sections
 from optim.starts import scaled, start_count, starting_areas
 from optim.stock import family
 from reliability.arrays import Floats
 from reliability.sizing import System
+
+_SAME = 0.04
+"""Starts whose areas have come within this share of each other end alike."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +57,7 @@ def size(run: Run, near: Mapping[str, float] | None = None) -> Sized:
         return Sized(outcome, weights)
 
     continuous = float(run.space.mass @ areas_of(outcome.system.groups))
-    chosen = polished(run, choose_sections(run, outcome, optima))
+    chosen = settled(run, choose_sections(run, outcome, optima))
     return Sized(chosen, weights, continuous if outcome.status == "converged" else None)
 
 
@@ -64,6 +68,15 @@ def follow_catalogues(run: Run, areas: Floats) -> bool:
     sections = [family(group, area) if stock(group) else group.section for group, area in pairs]
     run.space = replace(run.space, groups=with_sections(groups, sections))
     return any(s.inertia and s != g.section for s, g in zip(sections, groups, strict=True))
+
+
+def settled(run: Run, chosen: Outcome[System]) -> Outcome[System]:
+    """Exchange sections, and size the groups without a catalogue, until neither gains."""
+    chosen = best_nearby(run, chosen)
+    while (sized := polished(run, chosen)) is not chosen:
+        if (chosen := best_nearby(run, sized)) is sized:
+            break
+    return chosen
 
 
 def polished(run: Run, chosen: Outcome[System]) -> Outcome[System]:
@@ -87,21 +100,34 @@ def from_each_start(run: Run, near: Mapping[str, float] | None) -> list[Descent]
         descents.append(from_start(run, scaled(run, areas), close=True))
         if run.target is not None and not rugged and run.criteria.starts in (None, 1):
             count = 0
-    starts = starting_areas(run, descents)
+    starts, met = starting_areas(run, descents), list[tuple[Floats, Descent]]()
     for number in range(count):
         run.start = len(descents)
         # Brittle members gain little from redistribution, so the first start is near an optimum
         # already, and long cheap steps would only leave it.
-        descents.append(from_start(run, scaled(run, next(starts)), close=number == 0 and rugged))
+        areas = scaled(run, next(starts))
+        descents.append(from_start(run, areas, number == 0 and rugged, met))
     if all(descent.stuck for descent in descents):
         run.start = len(descents)
         descents.append(from_start(run, run.space.upper))
     return descents
 
 
-def from_start(run: Run, areas: Floats, close: bool = False) -> Descent:
-    """The rough optimum that these areas lead to. From one that is `close`, few steps are cheap."""
+def from_start(
+    run: Run, areas: Floats, close: bool = False, met: list[tuple[Floats, Descent]] | None = None
+) -> Descent:
+    """The rough optimum that these areas lead to. From one that is `close`, few steps are cheap.
+
+    `met` has where the cheap steps of other starts have ended, and what came of that.
+    """
     if run.target is None:
         return descend(run, areas, SIZING)
-    cheap = descend(run, areas, CHEAP_AND_SHORT if close else CHEAP)
-    return descend(run, cheap.step.sizes, ROUGH, cheap)
+    cheap, met = (
+        descend(run, areas, CHEAP_AND_SHORT if close else CHEAP),
+        [] if met is None else met,
+    )
+    for sizes, descent in met:
+        if np.abs(np.log(cheap.step.sizes / sizes)).max() < _SAME:
+            return descent
+    met.append((cheap.step.sizes, descend(run, cheap.step.sizes, ROUGH, cheap)))
+    return met[-1][1]

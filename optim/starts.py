@@ -6,12 +6,16 @@ import numpy as np
 
 from optim.convex import plastic_design
 from optim.criteria import Criteria
-from optim.loop import SIZING, Descent, Schedule, descend
+from optim.loop import CHEAP, SIZING, Descent, Schedule, descend
 from optim.run import Run
 from reliability.arrays import Floats
+from reliability.sizing import Limits, System
 
 _SMALL = 80
 """Up to this many lines, a problem with local optima gets several starts by default."""
+
+_RESIZINGS, _OVERLOADED = 6, 8.0
+"""Groups are first sized to their forces, while any has over so many times its capacity."""
 
 _PROPORTIONS = Schedule("sizing", 0.7, SIZING.least_move, 2e-3, 12)
 
@@ -78,5 +82,23 @@ def _proportioned(run: Run, areas: Floats) -> Floats:
     program = run.evaluator.statical(run.system(areas), run.aim)
     if program and (plastic := plastic_design(program, run.space, areas)) is not None:
         return plastic
-    sizing = Run(evaluator=run.evaluator, space=run.space, criteria=Criteria(element_beta=run.aim))
-    return descend(sizing, areas, _PROPORTIONS).step.sizes
+    criteria = Criteria(element_beta=run.aim)
+    rough = _Rough(evaluator=run.evaluator, space=run.space, criteria=criteria)
+    for _ in range(_RESIZINGS):
+        system = run.system(areas)
+        if (used := rough.limits(system).utilisation).max() < _OVERLOADED:
+            break
+        areas = run.space.within(areas * np.maximum(used, 0.1) ** (1 / system.powers))
+    sizes = descend(rough, areas, _PROPORTIONS).step.sizes
+    if run.evaluator.traits.exact or run.estimates(run.system(sizes), CHEAP, True)[0].beta > 0:
+        return sizes
+    # Order 1 has missed what governs, such as slender beams that buckle.
+    sizing = Run(evaluator=run.evaluator, space=run.space, criteria=criteria)
+    return descend(sizing, sizes, _PROPORTIONS).step.sizes
+
+
+class _Rough(Run):
+    """The sizing of each element to an index, at order 1."""
+
+    def limits(self, system: System) -> Limits:
+        return Limits.roughly(system, self.criteria.element_beta or 0.0)

@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
@@ -23,6 +23,10 @@ _Result = TypeVar("_Result")
 
 _hold_blas: ContextVar[Callable[[], object] | None] = ContextVar("hold_blas", default=None)
 """Repeats the limit in a new thread, for a BLAS that counts its threads for each caller."""
+
+Sender: TypeAlias = Callable[[Callable[..., Any], object, Sequence[Any]], list[Any]]
+_sender: ContextVar[Sender | None] = ContextVar("sender", default=None)
+_WORTH_SENDING = 4
 
 
 @contextmanager
@@ -62,6 +66,25 @@ def in_threads(work: Callable[[_Piece], _Result], pieces: Sequence[_Piece]) -> l
         return [work(piece) for piece in pieces]
     with ThreadPoolExecutor(workers, initializer=_hold_blas.get()) as pool:
         return list(pool.map(work, pieces))
+
+
+@contextmanager
+def sending_to(sender: Sender) -> Iterator[None]:
+    """Within the block, `shared_out` hands its work to the sender."""
+    token = _sender.set(sender)
+    try:
+        yield
+    finally:
+        _sender.reset(token)
+
+
+def shared_out(
+    work: Callable[..., _Result], shared: object, pieces: Sequence[tuple[object, ...]]
+) -> list[_Result]:
+    """work(shared, *piece) for each piece, in order. All can be pickled, and so run elsewhere."""
+    if (sender := _sender.get()) is not None and len(pieces) >= _WORTH_SENDING:
+        return sender(work, shared, pieces)
+    return in_threads(lambda piece: work(shared, *piece), pieces)
 
 
 def slices(count: int, width: int, entries: int = 1_000_000) -> list[slice]:

@@ -46,7 +46,8 @@ def _ditlevsen(ranking: Ranking) -> tuple[float, float]:
     top = order[:_PAIRED][points.pf[order[:_PAIRED]] > 0]
     if not len(top):
         return 0.0, 0.0
-    correlation = np.clip(points.alpha[top] @ points.alpha[top].T, -1.0, 1.0)
+    alpha = points.subset(top).alpha
+    correlation = np.clip(alpha @ alpha.T, -1.0, 1.0)
     lower, upper = ditlevsen_bounds(points.beta[top], correlation)
     return lower, min(upper + float(points.pf[order[_PAIRED:]].sum()), 1.0)
 

@@ -58,7 +58,7 @@ def weakest_element(judge: Judge) -> Analysis:
     worst = np.argsort(points.beta, kind="stable")[:1]
     pf, numbers = float(points.pf[worst[0]]), families(first)
     shares = equal_shares(points.beta, numbers)
-    x = system.vector.physical(points.point[worst])
+    x = system.vector.physical(points.subset(worst).point)
     rows = first.margins.steps[worst, 0]
     slope = linearise(
         first.margins, rows, x, system.terms.values(x), np.zeros(1, int), points.sigma[rows]
@@ -117,7 +117,7 @@ def explain(checked: Checked, rng: np.random.Generator, search: Found | None = N
         )
     selected = found.selected.distinct().points
     top = np.argsort(selected.beta, kind="stable")[:_CLASSICAL]
-    top = top[selected.pf[top] > 0]
+    selected = selected.subset(top[selected.pf[top] > 0])
     return Analysis(
         level=system.level,
         beta=estimate.beta,
@@ -128,7 +128,7 @@ def explain(checked: Checked, rng: np.random.Generator, search: Found | None = N
         elements=_element_indices(first),
         modes=_described(ranking, numbers, shares),
         mode_count=len(ranking.modes),
-        estimates=classical_estimates(selected.beta[top], selected.alpha[top]) if len(top) else {},
+        estimates=classical_estimates(selected.beta, selected.alpha) if len(selected.beta) else {},
         importance=_importance(ranking, shares),
         sensitivities=_sensitivities(ranking, shares, estimate.beta),
         gradient=_gradient(checked),
@@ -187,7 +187,7 @@ def _mode(system: System, mode: Mode, pf: float, beta: float, share: float) -> F
 
 def _importance(ranking: Ranking, shares: Floats) -> dict[str, float]:
     """The squared direction cosines, summed by variable and averaged over the modes by share."""
-    squares = shares @ ranking.points.alpha**2
+    squares = shares @ ranking.points.normals.power(2)
     if not squares.any():
         return {}
     totals: dict[str, float] = {}

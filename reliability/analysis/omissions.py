@@ -14,7 +14,7 @@ from reliability.margins.model import Model, assemble
 from reliability.margins.system import System
 from reliability.margins.tangents import in_case
 from reliability.search.ranking import Ranking, rank
-from reliability.search.touching import heavy_loads, modes_at, refined, verified
+from reliability.search.touching import POINTS, heavy_loads, modes_at, refined, verified
 from reliability.structure.model import Group, Structure
 from reliability.structure.nonlinear.critical import Stiffness
 
@@ -119,9 +119,8 @@ def _system(system: System, structure: Structure) -> System:
 
 def _index(governing: Ranking, beta: float, fuller: System, stiff: float) -> float:
     """β less what the governing modes lose in the fuller system; β itself if that is `stiff`."""
-    governing = governing.subset(
-        np.arange(len(governing.modes))[: 2 + 4000 // len(fuller.statics.structure.members)]
-    )
+    few = 2 + 4000 // len(fuller.statics.structure.members)
+    governing = governing.subset(np.arange(len(governing.modes))[:few])
     known = dict(zip(governing.system.vector.labels, governing.points.point.T, strict=True))
     u = np.column_stack(
         [known.get(label, 0 * governing.points.beta.clip(0, 1)) for label in fuller.vector.labels]
@@ -136,7 +135,8 @@ def _index(governing: Ranking, beta: float, fuller: System, stiff: float) -> flo
         Stiffness(fuller.assembly.layout, row).is_stable(stiff) for row in loaded
     ):
         return beta
-    modes = verified(refined(rank(fuller, modes_at(fuller, cases, y)), passes=2))
+    modes = rank(fuller, modes_at(fuller, cases, y)).shortened(2 * few)
+    modes = verified(refined(modes, passes=2), min(few, POINTS))
     if fuller.level == 0:
         return float(modes.points.beta.min(initial=np.inf))
     return min(beta - governing.cheap_beta, 0.0) + modes.cheap_beta

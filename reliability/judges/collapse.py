@@ -1,8 +1,7 @@
-"""Judge samples by the definition of plastic collapse, with as few linear programs as will do.
+"""Judge samples by the definition of plastic collapse.
 
 A sample fails if a mechanism has a negative margin, and stands if a force field within its
-capacities balances its loads. Either proof is as good as a solve. The program decides the rest,
-and a sample that it cannot decide counts as failed.
+capacities balances its loads. One with neither proof counts as failed.
 """
 
 from __future__ import annotations
@@ -14,23 +13,21 @@ from typing import Any
 
 import numpy as np
 
-from reliability.arrays import Bools, Floats
+from reliability.arrays import Floats
 from reliability.judges.judge import CLEARLY, Judge, Traits, Verdict
 from reliability.margins.mechanisms import LimitAnalysis, Mechanism
 from reliability.margins.rows import Mode, mode_margins
 from reliability.search.branch_and_bound import branch_and_bound
 from reliability.search.combining import combine_mechanisms
 from reliability.search.found import Found
-from reliability.search.hunting import hunt_mechanisms, solved_afresh
+from reliability.search.hunting import hunt_mechanisms, renewed
 from reliability.search.ranking import Ranking, rank
 from reliability.settings import Settings
-from reliability.structure.admissible import admissible, stress_basis
-from reliability.threads import in_threads, slices
-
-_SPLITTING_STEPS = 120
 
 _GUARD = 1.01
 """In a design round, a sample that collapses under so many times its loads gives its mechanism."""
+
+_BATCHES = (80, 240, 720)
 
 _EPSILONS = (1.0, 1.2, 1.0)
 _TREE_SIZE = 300
@@ -61,21 +58,10 @@ class CollapseJudge(Judge):
         undecided = 0
         for case in self.system.cases:
             open_ = np.flatnonzero(~failed)
-            open_ = open_[~self._stands(case, y[open_], guard)]
-            batch = 16
-            while len(open_):
-                now, open_ = open_[:batch], open_[batch:]
-                factors, mechanisms = self._limits.solve(case, y[now])
-                batch = min(2 * batch, 512)
-                failed[now[~(factors >= 1)]] = True
-                undecided += int(np.isnan(factors).sum())
-                found = [m for m, f in zip(mechanisms, factors, strict=True) if m and f < guard]
-                modes += found
-                if found and len(open_):
-                    rows = mode_margins(self.system, list(set(found))).coefficients
-                    falls = (rows @ y[open_].T).min(axis=0) < 0
-                    failed[open_[falls]] = True
-                    open_ = open_[~falls]
+            factors = self._limits.factors(case, y[open_], guard)
+            failed[open_[~(factors >= 1)]] = True
+            undecided += int(np.isnan(factors).sum())
+            modes += self._explaining(case, y[open_[factors < guard]])
         return Verdict(failed, failed & ~doomed, modes, undecided)
 
     def search(self, settings: Settings) -> Found:
@@ -94,18 +80,20 @@ class CollapseJudge(Judge):
         seeds: tuple[Mode, ...] = ()
         if combines and len(system.elastic.influence) <= _TREE_LINES:
             seeds = combine_mechanisms(system, _EPSILONS, settings.multipliers, _TREE_SIZE)[0].modes
-        ranking = hunt_mechanisms(system, seeds)
+        ranking = hunt_mechanisms(self.first, rank(system, seeds))
         unused = "`reliability.epsilons` is not used: the tree of mechanisms has no interaction."
         return Found(ranking, ranking, notes=(unused,) if epsilons else ())
 
     def update(self, known: Sequence[Mode], settings: Settings, search: bool) -> Ranking:
         if not known:
             return self.search(settings).ranking
+        ranking = rank(self.system, known)
         if not self.traits.lasting:
-            return solved_afresh(self.system, known)
-        return (
-            hunt_mechanisms(self.system, known, quick=True) if search else rank(self.system, known)
-        )
+            ranking = renewed(ranking, every=False)
+        return hunt_mechanisms(self.first, ranking, quick=True) if search else ranking
+
+    def sound(self, ranking: Ranking) -> Ranking:
+        return ranking if self.traits.lasting else renewed(ranking, every=True)
 
     def state(self, mode: Mode, y: Floats) -> Floats:
         return self._limits.state(mode.case, y)
@@ -113,9 +101,20 @@ class CollapseJudge(Judge):
     def restore(self, data: list[Any]) -> Mode:
         return Mechanism.of(data[0], np.array(data[1]), np.array(data[2]))
 
+    def _explaining(self, case: int, y: Floats) -> list[Mode]:
+        """The mechanisms of some samples, but for those that an earlier one fails."""
+        modes: list[Mode] = []
+        for count in _BATCHES:
+            found, y = self._limits.mechanisms(case, y[:count]), y[count:]
+            modes += found
+            if not len(y):
+                break
+            y = y[(mode_margins(self.system, found).coefficients @ y.T >= 0).all(axis=0)]
+        return modes
+
     def _completed(self, selected: Ranking, exhausted: bool) -> Found:
         """The mechanisms of a named search, with those that limit analysis adds."""
-        ranking = hunt_mechanisms(self.system, selected.modes)
+        ranking = hunt_mechanisms(self.first, selected)
         least = ranking.points.beta.min(initial=np.inf)
         note = (
             f"The search missed the likeliest mechanism (index {least:.2f}), which limit analysis "
@@ -124,28 +123,6 @@ class CollapseJudge(Judge):
         )
         missed = selected.points.beta.min(initial=np.inf) > least + _MISSED
         return Found(ranking, selected, exhausted, notes=(note,) if missed else ())
-
-    def _stands(self, case: int, y: Floats, guard: float) -> Bools:
-        system, elements, sizes = self.system, self.system.elements, self._limits.sizes
-        basis, up = self._basis, elements.sign > 0
-
-        def piece(part: slice) -> Bools:
-            loads = y[part, system.terms.loads] * system.acting[case] * guard
-            forces = loads @ (system.elastic.influence.T / sizes)
-            limits = system.capacities(y[part]) / sizes[elements.line]
-            upper, lower = np.full((2, *forces.shape), np.inf)
-            upper[:, elements.line[up]] = limits[:, up]
-            lower[:, elements.line[~up]] = limits[:, ~up]
-            return admissible(basis, -lower - forces, upper - forces, _SPLITTING_STEPS)
-
-        return np.concatenate(
-            [np.zeros(0, bool), *in_threads(piece, slices(len(y), len(sizes), 150_000))]
-        )
-
-    @cached_property
-    def _basis(self) -> Floats:
-        system = self.system
-        return stress_basis(system.elastic.rows @ system.assembly.self_stresses, self._limits.sizes)
 
     @cached_property
     def _limits(self) -> LimitAnalysis:

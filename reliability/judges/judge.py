@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,7 +16,7 @@ from reliability.margins.paths import first_failures
 from reliability.margins.rows import Margins, Mode, mode_margins
 from reliability.margins.system import System
 from reliability.search.found import Found
-from reliability.search.ranking import Ranking, intact
+from reliability.search.ranking import Ranking, intact, likely_first
 from reliability.settings import Settings
 from reliability.structure.gauges import Gauges
 
@@ -30,12 +30,20 @@ class Verdict:
     `modes` for the list.
 
     `undecided` samples outlasted the judge. They count as failed, which errs on the safe side.
+    The listed modes that are `belied` promised a failure that did not come.
     """
 
     failed: Bools
     novel: Bools
     modes: Sequence[Mode]
     undecided: int = 0
+    belied: Sequence[Mode] = ()
+
+    def among(self, places: Ints, count: int) -> Verdict:
+        """The same for samples that have these places among so many."""
+        failed, novel = np.zeros((2, count), dtype=bool)
+        failed[places], novel[places] = self.failed, self.novel
+        return replace(self, failed=failed, novel=novel)
 
 
 @dataclass(frozen=True)
@@ -69,13 +77,13 @@ class Judge(ABC):
 
     @cached_property
     def first(self) -> Ranking:
-        """The first failures of the intact structure, with which every failure starts."""
-        return intact(self.system)
+        """The likelier first failures of the intact structure, which steer the samples."""
+        return likely_first(self.system)
 
-    @property
+    @cached_property
     def elements(self) -> Ranking:
-        """The same, as exactly as this kind of failure knows them."""
-        return self.first
+        """All first failures, as exactly as this kind of failure knows them."""
+        return intact(self.system)
 
     def element_margins(self, where: Where) -> tuple[Margins, Ints]:
         """The margins of those failures with their facets, to hold `where` they are needed."""
@@ -108,6 +116,10 @@ class Judge(ABC):
 
         With nothing known, it searches in full.
         """
+
+    def sound(self, ranking: Ranking) -> Ranking:
+        """An updated list with no mode left in it that holds only roughly, fit for a check."""
+        return ranking
 
     @abstractmethod
     def state(self, mode: Mode, y: Floats) -> Floats:

@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from reliability.arrays import Bools, Floats, Ints
+from reliability.arrays import Floats
 from reliability.judges.judge import CLEARLY, Judge, Traits, Verdict
 from reliability.margins.paths import Path
 from reliability.margins.rows import Mode, mode_margins
@@ -17,10 +17,10 @@ from reliability.search.found import Found
 from reliability.search.ranking import Ranking, rank
 from reliability.search.unzipping import unzip, unzip_until_settled, without_detours
 from reliability.settings import Settings
-from reliability.threads import slices
 
-_NODES_PER_SAMPLE = 40
-"""The walk through a batch gives up after this many nodes of the failure tree for each sample."""
+_WORK, _FEW_STATES, _MOST_STATES = 40_000_000, 1000, 2**18
+"""A sample's walk gives up once it has checked so many facets, but within these counts of states.
+A design round stops at the fewer, and takes the sample to stand."""
 
 _SHORT = 3
 """Up to this level, the walk is cheaper than a look at the list."""
@@ -51,16 +51,17 @@ class SequenceJudge(Judge):
         system, doomed = self.system, np.zeros(len(y), dtype=bool)
         if system.depth > _SHORT and self.traits.lasting:
             doomed = ranking.distance(y) < CLEARLY
-        failed, undecided = doomed.copy(), 0
+        failed, budget = doomed.copy(), max(_WORK // len(system.elements.line), _FEW_STATES)
+        budget = min(_FEW_STATES if exploring else budget, _MOST_STATES)
         paths: dict[int, Path] = {}
-        for part in slices(len(y), len(system.elements.line), 4_000_000):
-            for case in system.cases:
-                open_ = part.start + np.flatnonzero(~failed[part])
-                found, unfinished = walk(system, case, y[open_])
-                paths |= {int(open_[i]): path for i, path in found.items()}
-                failed[open_[[*found, *unfinished]]] = True
-                undecided += len(unfinished)
+        for case in system.cases:
+            open_ = np.flatnonzero(~failed)
+            found = system.walker.walk(case, y[open_], y[open_, system.terms.loads], budget)
+            found = {k: facets for k, facets in found.items() if facets or not exploring}
+            paths |= {int(open_[k]): Path(case, facets) for k, facets in found.items() if facets}
+            failed[open_[list(found)]] = True
         novel = failed & ~doomed
+        undecided = int(novel.sum()) - len(paths)
         novel[novel] = ranking.distance(y[novel]) > 0
         modes = _covering(system, y, {i: path for i, path in paths.items() if novel[i]})
         return Verdict(failed, novel, modes, undecided)
@@ -75,11 +76,12 @@ class SequenceJudge(Judge):
 
     def update(self, known: Sequence[Mode], settings: Settings, search: bool) -> Ranking:
         found: Sequence[Path] = ()
-        if not known:
+        named = settings.search != "unzipping" or settings.windows
+        if not known and (named or self.system.depth <= _SHORT):
             first = self.search(settings).ranking
             order = np.lexsort((first.margins.lengths, np.round(first.points.beta, 3)))
             found = cast(list[Path], [first.modes[k] for k in order])
-        elif search:
+        elif search or not known:
             budget = min(settings.max_paths, _QUICK_PATHS)
             found = unzip(self.system, settings.windows or [_QUICK_WINDOW], budget, 1e-4).complete
         return rank(self.system, [*known, *without_detours(found)])
@@ -106,69 +108,3 @@ def _covering(system: System, y: Floats, paths: dict[int, Path]) -> list[Mode]:
         open_ = open_[~occurs.any(axis=0)]
         kept, steps = [*kept, *some], steps + margins.coefficients.shape[0]
     return kept
-
-
-def walk(system: System, case: int, y: Floats) -> tuple[dict[int, Path], list[int]]:
-    """The path of each sample that fails, and the samples that outlast the budget.
-
-    It tries every order, depth first, each sample following its most overloaded element first.
-    """
-    elements = system.elements
-    capacities, loads = system.capacities(y), y[:, system.terms.loads]
-    sizes = system.terms.typical[elements.capacity]
-    failed = np.zeros(len(y), dtype=bool)
-    modes: dict[int, Path] = {}
-    seen: dict[frozenset[int], set[int]] = {}
-    # An entry is a node with its samples; with `choices`, the node's branches not yet tried.
-    stack: list[tuple[tuple[int, ...], Ints, tuple[Ints, Bools] | None]] = [
-        ((), np.arange(len(y)), None)
-    ]
-    nodes, budget = 0, _NODES_PER_SAMPLE * max(len(y), 200)
-    while stack and nodes < budget:
-        path, samples, choices = stack.pop()
-        alive = ~failed[samples]
-        if choices is not None:
-            facets, overloaded = choices[0], choices[1] & alive[:, None]
-            for k in np.flatnonzero(overloaded.any(axis=0)):
-                stack.append(((*path, int(facets[k])), samples[overloaded[:, k]], None))
-            continue
-        samples = samples[alive]
-        if len(path) > 1:
-            before = seen.setdefault(frozenset(path), set())
-            samples = np.array([i for i in samples.tolist() if i not in before], dtype=int)
-            before.update(samples.tolist())
-        if not len(samples):
-            continue
-        nodes += 1
-        damage = system.damage(Path(case, path))
-        steps, lines = damage.steps, elements.line[damage.steps]
-        if not len(steps):
-            continue
-        own = capacities[samples]
-        causes = np.hstack([loads[samples], own[:, path] * elements.residual[list(path)]])
-        effects = np.hstack([damage.influence[lines], damage.carry[lines]])
-        excess = causes @ (effects.T * elements.sign[steps])
-        excess -= own[:, steps]
-        hit = np.flatnonzero(excess.max(axis=1) > 0)
-        samples, excess = samples[hit], excess[hit] / sizes[steps]
-
-        ends = damage.collapses[steps] | (len(path) + 1 >= system.depth)
-        if ends.any():
-            ending = excess[:, ends]
-            done = ending.max(axis=1) > 0
-            failed[samples[done]] = True
-            last = steps[ends][ending[done].argmax(axis=1)]
-            for i, facet in zip(samples[done].tolist(), last.tolist(), strict=True):
-                modes[i] = Path(case, (*path, facet))
-            samples, excess = samples[~done], excess[~done]
-        if len(samples):
-            overloaded, worst = excess > 0, excess.argmax(axis=1)
-            overloaded[np.arange(len(samples)), worst] = False
-            some = overloaded.any(axis=0)
-            stack.append((path, samples, (steps[some], overloaded[:, some])))
-            stack += [((*path, int(steps[k])), samples[worst == k], None) for k in np.unique(worst)]
-
-    undecided = np.zeros(len(y), dtype=bool)
-    for _, samples, choices in stack:
-        undecided[samples if choices is None else samples[choices[1].any(axis=1)]] = True
-    return modes, np.flatnonzero(undecided & ~failed).tolist()

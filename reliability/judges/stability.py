@@ -18,7 +18,15 @@ from reliability.search import watching
 from reliability.search.found import Found
 from reliability.search.ranking import Ranking, rank
 from reliability.search.slackening import slack_modes
-from reliability.search.touching import modes_at, refined, seeds, system_goal, verified
+from reliability.search.touching import (
+    ROUGHLY,
+    modes_at,
+    moved_out,
+    refined,
+    seeds,
+    system_goal,
+    verified,
+)
 from reliability.settings import Settings
 from reliability.structure.gauges import Gauges
 from reliability.structure.nonlinear import records as r
@@ -30,9 +38,16 @@ _UNEXPLAINED = 0.05
 
 _NEW_PLANES, _NEW_ROUNDS = 8, 4
 
-_FORETOLD, _FAR_OFF, _ALL_THE_SAME = -0.15, 0.4, 6
-"""A design round takes the list's word beyond these distances, but for one safe sample in so many.
-The check never does."""
+_BELIED = -0.01
+"""A sample that stands this far inside a plane moves it."""
+
+_BOLDEST = 3
+"""Even with no search, so many planes are tried out. One that is wrong would throw the design."""
+
+_FORETOLD, _FAR_OFF = -0.15, 0.4
+_NEAR_SAMPLES, _FAR_SAMPLES = 250, 80
+"""A design round follows so many samples between these distances from the list, and so many safer
+ones. For the rest it takes the list's word, which the check never does."""
 
 _AUDITED, _MISJUDGED = 10, 0.01
 """A step can fail for being too long. So one in ten of such failures is followed in full, and all
@@ -68,20 +83,28 @@ class StabilityJudge(Judge):
         system = self.system
         distances = np.array([self._distance(case, y, ranking) for case in system.cases])
         distance = ranking.distance(y)
-        failed = exploring & (distance < _FORETOLD)
-        spared = exploring & (np.arange(len(y)) % _ALL_THE_SAME > 0)
+        near, far = (distance >= _FORETOLD) & (distance <= _FAR_OFF), distance > _FAR_OFF
+        followed = near & (near.cumsum() <= _NEAR_SAMPLES) | far & (far.cumsum() <= _FAR_SAMPLES)
+        spared = exploring & ~followed
+        failed = spared & (distance < 0)
         cases, undecided = np.zeros(len(y), dtype=int), 0
         # The failures that the list foretells come first, as they spare the other cases.
         for foretold, case in itertools.product((True, False), system.cases):
             wanted = distances[case] < _FORETOLD if foretold else ~failed
-            wanted &= ~(spared & (distances[case] > _FAR_OFF))
+            wanted &= ~spared & ~(exploring & near & (distances[case] > _FAR_OFF))
             open_ = np.flatnonzero(wanted & ~failed)
             alone = in_case(system, case, y[open_])
-            fails, broke = (self._in_haste(alone), 0) if foretold else self._in_full(alone)
+            fails, broke = (
+                (self._in_haste(alone), 0) if foretold else self._in_full(alone, exploring)
+            )
+            if exploring:  # a rough path that ends too soon would throw the design
+                odd = fails & (distance[open_] > _UNEXPLAINED)
+                fails[odd] = self._in_full(alone[odd])[0]
             failed[open_[fails]], cases[open_[fails]], undecided = True, case, undecided + broke
         novel = failed & (distance > _UNEXPLAINED)
         found = self._explaining(y[novel], cases[novel], ranking)
-        return Verdict(failed, novel, found, undecided)
+        moved = moved_out(ranking, y[~failed & (distance < _BELIED)])
+        return Verdict(failed, novel, [*found, *moved.values()], undecided, list(moved))
 
     def search(self, settings: Settings) -> Found:
         ranking = self.update((), settings, True)
@@ -95,7 +118,7 @@ class StabilityJudge(Judge):
         if search or not known:
             ranking = ranking.including(seeds(self.first, thorough=not known))
         ranking = refined(ranking, passes=(2 if search else 1) if known else 4)
-        ranking = verified(ranking) if search or not known else ranking
+        ranking = verified(ranking) if search or not known else verified(ranking, _BOLDEST)
         return ranking.including(loose or (slack_modes(self.system) if search or not known else ()))
 
     def state(self, mode: Mode, y: Floats) -> Floats:
@@ -119,11 +142,12 @@ class StabilityJudge(Judge):
         own = np.flatnonzero([mode.case == case for mode in ranking.modes])
         return ranking.subset(own).distance(y) if len(own) else np.zeros(len(y))
 
-    def _in_full(self, y: Floats) -> tuple[Bools, int]:
+    def _in_full(self, y: Floats, roughly: bool = False) -> tuple[Bools, int]:
         """Which samples of one case fail, and how many of them by a breakdown of the analysis."""
         system = self.system
         counted = np.isfinite(system.depth) or not system.elements.ductile
         goal = system_goal(system)._replace(target=_BEYOND if counted else 1.0, enough=1.0)
+        goal = goal._replace(resolution=ROUGHLY) if roughly else goal
         factors, causes = load_factors(system.assembly.layout, goal, y)
         fails = ~(factors >= 1)
         return fails, int(np.count_nonzero(fails & (causes == r.BREAKDOWN)))

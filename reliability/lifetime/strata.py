@@ -13,6 +13,7 @@ from reliability.lifetime.situations import Situation
 from reliability.results import Estimate
 from reliability.simulation.options import SimulationSettings
 from reliability.simulation.sampling import Progress
+from reliability.simulation.survey import roulette
 from reliability.simulation.tally import Tally, estimate_of, upper_bound
 
 METHOD = "importance sampling of each coincidence of loads, for strengths that last the life"
@@ -157,20 +158,16 @@ def life_estimate(life: Life, counts: Sequence[Count], rest: float, cov: float |
     return estimate
 
 
-def roulette(worth: Floats, rng: np.random.Generator) -> tuple[Ints, Floats]:
-    """Drop most samples of little worth, for each would cost many draws of the pulses.
-
-    The positions that are kept come with the factors that make up for the others.
-    """
+def thinned(worth: Floats, rng: np.random.Generator) -> tuple[Ints, Floats]:
+    """Drop most samples of little worth, for each would cost many draws of the pulses."""
     floor = 0.5 * float(np.quantile(worth[worth > 0], 0.7)) if worth.any() else 1.0
-    kept = np.flatnonzero(worth > floor * rng.random(len(worth)))
-    return kept, np.maximum(floor / worth[kept], 1.0)
+    return roulette(worth, floor, rng)
 
 
 def _firsts(
     life: Life, stratum: Stratum, x: Floats, scores: Floats, times: Floats, rng: np.random.Generator
 ) -> Floats:
-    kept, factors = roulette(scores, rng)
+    kept, factors = thinned(scores, rng)
     values = np.zeros((len(x), len(times)))
     values[kept] = life.firsts(stratum, x[kept], times, rng)[0] * (scores[kept] * factors)[:, None]
     return values

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from reliability.arrays import Floats, Ints
 from reliability.errors import ModelError
-from reliability.margins.rows import Margins, facet_names, line_flow, motion_of
+from reliability.margins.rows import Margins, Mode, facet_names, line_flow, motion_of
 from reliability.margins.system import System
 from reliability.results import Kind
 from reliability.solutions import Movement
@@ -22,30 +22,33 @@ from reliability.structure.limit_analysis import (
     Collapse,
     LimitProgram,
 )
-from reliability.threads import in_threads
 
-_LANES = 2
-"""Programs solved side by side. It is fixed, as a warm start can change which optimum is found."""
+_LARGE = 5000
+"""A number of facets."""
+
+_ENOUGH = 0.5
+"""If this share of some samples give a mechanism, the others are not worth the simplex method."""
 
 
 @dataclass(frozen=True)
 class Mechanism:
     """Plastic flow at `rates` in the `facets`, in a load case. It is known by its facets.
 
-    It holds for every design, but with interaction, where it holds for the design it was found in.
-    There `drift` is what the turning of its facets adds to its margin's slope, for each group.
+    It holds for every design. With interaction the facets turn as the sections change, and it holds
+    for the design that it was found in. The `state` at its collapse then carries it to others, to
+    first order.
     """
 
     case: int
     key: bytes = field(repr=False)
     rates: Floats = field(compare=False)
-    drift: Floats | None = field(default=None, compare=False, repr=False)
+    state: Floats | None = field(default=None, compare=False, repr=False)
 
     @classmethod
-    def of(cls, case: int, facets: Ints, rates: Floats, drift: Floats | None = None) -> Mechanism:
+    def of(cls, case: int, facets: Ints, rates: Floats, state: Floats | None = None) -> Mechanism:
         """The mechanism with these facets, in any order."""
         order = np.argsort(facets)
-        return cls(case, facets.astype(np.int32)[order].tobytes(), rates[order], drift)
+        return cls(case, facets.astype(np.int32)[order].tobytes(), rates[order], state)
 
     @classmethod
     def flowing(cls, system: System, case: int, flow: Floats) -> Mechanism | None:
@@ -95,11 +98,19 @@ def _mechanism_margins(system: System, mechanisms: Sequence[Mechanism]) -> Margi
         (rates * elements.factor[facets], elements.capacity[facets], starts),
         shape=(count, len(elements.capacities)),
     )
-    rest = sparse.csr_array(np.hstack([-work, np.zeros((count, 1))]))
+    carried = [k for k, m in enumerate(mechanisms) if m.state is not None]
+    shift = np.zeros(count)
+    if carried:
+        states = np.array([mechanisms[k].state for k in carried])
+        shift[carried] = (work[carried] * states[:, -work.shape[1] :]).sum(axis=1)
+        shift[carried] -= (flow[carried] @ system.elastic.lines).multiply(states).sum(axis=1)
+    rest = sparse.csr_array(np.column_stack([-work, shift]))
 
     def drift(margins: Ints, y: Floats, samples: Ints) -> Floats:
-        none = np.zeros(len(system.groups))
-        return np.array([none if m.drift is None else m.drift for m in mechanisms])[margins]
+        drifts = np.zeros((count, len(system.groups)))
+        if carried:
+            drifts[carried] = _drifts(system, flow[carried], states)
+        return drifts[margins]
 
     return Margins(
         system,
@@ -111,57 +122,77 @@ def _mechanism_margins(system: System, mechanisms: Sequence[Mechanism]) -> Margi
     )
 
 
+def _drifts(system: System, flows: sparse.csr_array, states: Floats) -> Floats:
+    """What the turning of its facets adds to the slope of each margin, for each group."""
+    drifts, flow = np.zeros((len(states), len(system.groups))), flows.tocoo()
+    for groups, turn in system.elastic.turns:
+        turned = turn[flow.col].tocoo()
+        at = flow.row[turned.row]
+        work = flow.data[turned.row] * turned.data * states[at, turned.col]
+        np.subtract.at(drifts, (at, groups[flow.col[turned.row]]), work)
+    return drifts
+
+
 class LimitAnalysis:
-    """The collapse of one design, for many samples. `sizes` is a typical capacity of each line."""
+    """The collapse of one design, for many samples."""
 
     def __init__(self, system: System) -> None:
         self.system = system
-        self.sizes = np.empty(len(system.elastic.influence))
-        self.sizes[system.elements.line] = system.terms.typical[system.elements.capacity]
+
+    def factors(self, case: int, y: Floats, ceiling: float) -> Floats:
+        """Each sample's collapse load factor, or the `ceiling` if that is less; NaN if unproven."""
+        factors, usual = np.full(len(y), np.nan), self._usual(y)
+        factors[usual] = self.system.prover.factors(y[usual], self._loads(case, y[usual]), ceiling)
+        open_ = np.isnan(factors)
+        factors[open_] = self.solve(case, y[open_])[0]
+        return np.minimum(factors, ceiling)
+
+    def mechanisms(self, cases: int | Ints, y: Floats) -> list[Mode]:
+        """The distinct mechanisms of some samples, each within 0.2% of its collapse load."""
+        cases, usual = np.broadcast_to(cases, len(y)), self._usual(y)
+        collapses = self.system.prover.collapses(y[usual], self._loads(cases[usual], y[usual]))
+        found = {k: c for k, c in zip(usual.tolist(), collapses, strict=True) if c is not None}
+        open_ = set(range(len(y))) - found.keys()
+        if len(found) >= _ENOUGH * len(usual):
+            open_ -= set(usual.tolist())
+        solved = [self.solve(cases[k], y[k : k + 1])[1][0] for k in sorted(open_)]
+        modes = [self._mechanism(cases[k], collapse) for k, collapse in found.items()]
+        return list(dict.fromkeys(filter(None, [*modes, *solved])))
 
     def solve(self, case: int, y: Floats) -> tuple[Floats, list[Mechanism | None]]:
-        """The collapse load factor and the mechanism of each sample, in one load case.
+        """The collapse load factor and the mechanism of each sample, by the simplex method.
 
-        The factor is NaN where the solver proves no optimum.
+        It is slow, and takes what the interior-point method leaves open. The factor is NaN where it
+        proves no optimum either.
         """
-        system = self.system
-        capacities = system.capacities(y)
-        loads = y[:, system.terms.loads] * system.acting[case]
-        programs = self._programs
-
-        def lane(job: tuple[LimitProgram, Ints]) -> list[tuple[float, Mechanism | None]]:
-            return [self._one(job[0], case, capacities[i], loads[i]) for i in job[1]]
-
-        jobs = list(zip(programs, np.array_split(np.arange(len(y)), len(programs)), strict=True))
-        solved = [result for results in in_threads(lane, jobs) for result in results]
-        return np.array([factor for factor, _ in solved]), [mechanism for _, mechanism in solved]
+        factors, mechanisms = np.full(len(y), np.nan), list[Mechanism | None]([None] * len(y))
+        for k, loads in enumerate(self._loads(case, y)):
+            capacities = self.system.capacities(y[k])
+            if capacities.min() < 0:
+                factors[k], mechanisms[k] = 0.0, self.without_strength(case, capacities.argmin())
+            elif (collapse := self._program.solve(capacities, loads)) is not None:
+                factors[k], mechanisms[k] = collapse.factor, self._mechanism(case, collapse)
+        return factors, mechanisms
 
     def state(self, case: int, y: Floats) -> Floats:
         """The natural forces and load amplitudes at the collapse of one sample.
 
-        Where nothing yields, they are as near to the elastic forces as the capacities allow.
+        Where nothing yields, they are as near to the elastic forces as the capacities allow. That
+        is slow to find in a large structure, where they keep clear of the capacities instead.
         """
-        loads, program = y[self.system.terms.loads] * self.system.acting[case], self._programs[0]
+        loads = self._loads(case, y)
+        if len(self.system.elements.line) > _LARGE and len(self._usual(y[None])):
+            (collapse,) = self.system.prover.collapses(y[None], loads[None])
+            if collapse is not None:
+                return collapse.state
+        program = self._program
         collapse = program.solve(np.maximum(self.system.capacities(y), 0.0), loads)
         if collapse is None:
             raise ModelError(f"Limit analysis broke down. {OUT_OF_SCALE}")
         elastic = np.concatenate([self.system.elastic.forces @ loads, loads])
         return program.nearest(collapse, collapse.factor * elastic)
 
-    def _one(
-        self, program: LimitProgram, case: int, capacities: Floats, loads: Floats
-    ) -> tuple[float, Mechanism | None]:
-        if capacities.min() < 0:
-            return 0.0, self.without_strength(case, int(capacities.argmin()))
-        collapse = program.solve(capacities, loads)
-        if collapse is None:
-            return np.nan, None
-        if collapse.factor >= LARGEST_FACTOR or not len(collapse.facets):
-            return collapse.factor, None
-        mechanism = Mechanism.of(case, collapse.facets, collapse.rates, self._drift(collapse))
-        return collapse.factor, mechanism
-
-    def without_strength(self, case: int, facet: int) -> Mechanism:
+    def without_strength(self, case: int, facet: int | np.intp) -> Mechanism:
         """No force fits a section whose strength is negative: all its facets flow, and cancel."""
         elements = self.system.elements
         line = elements.line == elements.line[facet]
@@ -176,18 +207,23 @@ class LimitAnalysis:
         pull = abs(self.system.elastic.rows[elements.line[facets]][:, [axial]]).sum(axis=1)
         return Mechanism.of(case, facets, pull.min() / pull)
 
-    def _drift(self, collapse: Collapse) -> Floats | None:
-        system = self.system
-        if not system.elastic.turns:
+    def _usual(self, y: Floats) -> Ints:
+        limiting = y[:, np.unique(self.system.elements.capacity)]
+        return np.flatnonzero((limiting.min(axis=1) > 0) & np.isfinite(y.sum(axis=1)))
+
+    def _loads(self, case: int | Ints, y: Floats) -> Floats:
+        return y[..., self.system.terms.loads] * self.system.acting[case]
+
+    def _mechanism(self, case: int, collapse: Collapse) -> Mechanism | None:
+        if collapse.factor >= LARGEST_FACTOR or not len(collapse.facets):
             return None
-        lines, drift = system.elements.line[collapse.facets], np.zeros(len(system.groups))
-        for groups, turn in system.elastic.turns:
-            np.subtract.at(drift, groups[lines], collapse.rates * (turn @ collapse.state)[lines])
-        return drift
+        state = collapse.state if self.system.elastic.turns else None
+        return Mechanism.of(int(case), collapse.facets, collapse.rates, state)
 
     @cached_property
-    def _programs(self) -> list[LimitProgram]:
+    def _program(self) -> LimitProgram:
         system = self.system
-        sizes, loads = self.sizes, system.terms.typical[system.terms.loads]
-        lanes = _LANES if len(self.sizes) > 60 else 1
-        return [LimitProgram(system.elastic, system.elements, sizes, loads) for _ in range(lanes)]
+        sizes = np.empty(len(system.elastic.influence))
+        sizes[system.elements.line] = system.terms.typical[system.elements.capacity]
+        loads = system.terms.typical[system.terms.loads]
+        return LimitProgram(system.elastic, system.elements, sizes, loads)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import linalg
 
 from reliability.arrays import Floats
 from reliability.errors import ModelError, Problem, refuse
@@ -22,7 +23,6 @@ from reliability.probability.variables import (
     correlation_problems,
     random_vector,
 )
-from reliability.structure.admissible import self_stresses
 from reliability.structure.contrasts import require_even_members
 from reliability.structure.damage import FailureTree
 from reliability.structure.elastic import Elastic
@@ -31,6 +31,7 @@ from reliability.structure.loads import NodalLoad, Settlement
 from reliability.structure.model import Group, Material, Structure
 from reliability.structure.nonlinear.layout import Layout, lay_out
 from reliability.structure.nonlinear.terms import path_terms
+from reliability.structure.plastic.patterns import Ordering, ordering
 from reliability.structure.repeats import Repeats
 from reliability.structure.rules import (
     defined_in,
@@ -41,8 +42,8 @@ from reliability.structure.rules import (
 from reliability.structure.slackness import require_taut
 from reliability.structure.statics import Statics, build_statics
 
-_MOST_FORCES = 15_000
-_MOST_COEFFICIENTS = 150_000_000
+_MOST_FORCES = 20_000
+MOST_COEFFICIENTS = 150_000_000
 
 _BOTH_ZERO = 3.0
 """If two factors are both zero only this far out in normal space, their mirror image is remote."""
@@ -83,7 +84,14 @@ class Model:
 
     def validate(self) -> None:
         """Raise ModelError if the model cannot be analysed, MechanismError if it cannot stand."""
-        assemble(self)
+        assembled(self)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_assembly"}
+
+    @cached_property
+    def _assembly(self) -> Assembly:
+        return assemble(self)
 
     def with_structure(self, structure: Structure) -> Model:
         """The same variables on another structure."""
@@ -180,7 +188,13 @@ class Assembly:
     @cached_property
     def self_stresses(self) -> Floats:
         """A basis of the natural forces that balance no load."""
-        return self_stresses(self.statics)
+        forces, _, equilibrium = self.statics.basis
+        return forces @ linalg.qr(equilibrium.toarray().T)[0][:, equilibrium.shape[0] :]
+
+    @cached_property
+    def ordering(self) -> Ordering:
+        """The structure as limit analysis needs it."""
+        return ordering(self.statics)
 
     @cached_property
     def layout(self) -> Layout:
@@ -201,6 +215,11 @@ class Assembly:
         """The unit-stiffness failure tree with the facets of these sections."""
         elastic = Elastic(self.statics, self.elements, groups, unit=True)
         return FailureTree(elastic, self.elements, self.repeats)
+
+
+def assembled(model: Model) -> Assembly:
+    """A model's assembly, which it keeps, as a large one takes seconds."""
+    return model._assembly
 
 
 def assemble(model: Model, paths: bool = False) -> Assembly:
@@ -264,16 +283,17 @@ def _properties(statics: Statics, elements: Elements) -> Iterator[tuple[object, 
 
 def _require_room(statics: Statics, elements: Elements) -> None:
     """Refuse a model whose dense matrices would take more than about 8 GB."""
-    # Where paths are followed, one facet stands for each sense of an element.
-    facets = 2 * len(elements.ids) if statics.structure.follows_paths else len(elements.line)
+    facets, columns, what = len(elements.line), len(statics.patterns), "load pattern(s)"
+    if statics.structure.follows_paths:  # one facet stands for each sense, in a full row of terms
+        facets, columns = 2 * len(elements.ids), columns + len(elements.capacities)
+        what = "capacities and loads"
     margins = facets * len(statics.structure.cases)
-    terms = len(elements.capacities) + len(statics.patterns)
-    if len(statics.forces) > _MOST_FORCES or margins * terms > _MOST_COEFFICIENTS:
+    if len(statics.forces) > _MOST_FORCES or margins * columns > MOST_COEFFICIENTS:
         raise ModelError(
             f"The model is too large: it has {len(statics.forces):,} member forces (the limit is "
-            f"{_MOST_FORCES:,}), and {margins:,} margins in {terms:,} capacities and loads (the "
-            f"limit on their product is {_MOST_COEFFICIENTS:,}). Use fewer members or load cases, "
-            "or move span loads to the nodes."
+            f"{_MOST_FORCES:,}), and {margins:,} margins in {columns:,} {what} (the limit on their "
+            f"product is {MOST_COEFFICIENTS:,}). Use fewer members or load cases, or move span "
+            "loads to the nodes."
         )
 
 

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from reliability.arrays import Floats, Ints
+from reliability.margins.products import paired, selection, widened
 from reliability.margins.rows import Margins, facet_names, line_flow, motion_of
 from reliability.margins.system import System
 from reliability.results import Kind
 from reliability.solutions import Movement
+from reliability.structure.cascades.orders import shares
 from reliability.structure.damage import Damage
-from reliability.threads import slices
+from reliability.threads import in_threads, slices
 
 
 class Path(NamedTuple):
@@ -69,88 +72,127 @@ def step_coefficients(system: System, damage: Damage, facets: Ints) -> tuple[Int
     ] * effects
 
 
-def _path_margins(system: System, paths: Sequence[Path]) -> Margins:
-    elements = system.elements
-    after: dict[Path, dict[int, int]] = {}
-    steps = np.zeros((len(paths), max((len(p.facets) for p in paths), default=1)), dtype=int)
-    facet_of: list[int] = []
-    for row, (case, facets) in zip(steps, paths, strict=True):
-        for k, facet in enumerate(facets):
-            known = after.setdefault(Path(case, facets[:k]), {})
-            if facet not in known:
-                known[facet] = len(facet_of)
-                facet_of.append(facet)
-            row[k:] = known[facet]
-    last = np.array(facet_of, dtype=int)
-    state_of = np.empty(len(last), dtype=int)
-    rows, columns, values = (
-        [np.arange(len(last))],
-        [elements.capacity[last]],
-        [elements.factor[last]],
-    )
-    for state, (path, known) in enumerate(after.items()):
-        margins = np.array(list(known.values()))
-        state_of[margins] = state
-        shared, coefficients = step_coefficients(system, system.damage(path), last[margins])
-        rows.append(np.repeat(margins, len(shared)))
-        columns.append(np.tile(shared, len(margins)))
-        values.append(coefficients.ravel())
-    matrix = sparse.csr_array(
-        (np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))),
-        shape=(len(last), system.terms.count),
-    )
-    change = partial(_path_redistribution, system, list(after), state_of, last)
-    return Margins(system, matrix, steps, elements.capacity[last], change)
+@dataclass(frozen=True, eq=False)
+class _Tree:
+    """The steps of some paths, each once, and each before those that follow it.
 
-
-def _path_redistribution(
-    system: System,
-    states: Sequence[Path],
-    state_of: Ints,
-    facet_of: Ints,
-    margins: Ints,
-    y: Floats,
-    samples: Ints,
-) -> Floats:
-    slopes = np.empty((len(margins), len(system.groups)))
-    order = np.argsort(state_of[margins], kind="stable")
-    for pairs in np.split(order, np.flatnonzero(np.diff(state_of[margins[order]])) + 1):
-        damage = system.damage(states[state_of[margins[pairs[0]]]])
-        for part in slices(len(pairs), len(system.statics.forces)):
-            some = pairs[part]
-            slopes[some] = _load_path_slopes(
-                system, damage, facet_of[margins[some]], y, samples[some]
-            )
-    return slopes
-
-
-def _load_path_slopes(
-    system: System, damage: Damage, facets: Ints, y: Floats, samples: Ints
-) -> Floats:
-    """How margins change because stiffer members draw more force, by the adjoint method.
-
-    With μ the locked strain of a unit flow in the line, the failed lines flowing freely, and q the
-    forces that strain the members, δs = μᵀ δk k⁻¹ q. Facets that turn add two terms of their own.
+    A row of `before` has the steps that lead to one, with the share that it takes over from each.
+    `pivots` is the stiffness that each has left.
     """
-    elastic, elements, failed = system.elastic, system.elements, list(damage.failed)
-    lines, gone, signs = elements.line[facets], elements.line[failed], elements.sign[failed]
-    loads = (y[samples, system.terms.loads] * system.acting[damage.case]).T
-    residuals = y[np.ix_(samples, elements.capacity[failed])]
-    residuals *= elements.factor[failed] * elements.residual[failed]
-    forces, flows = damage.forces(loads, residuals.T)
-    straining = forces - system.statics.fixed_end @ loads if system.statics.span_loads else forces
 
-    distinct, which = np.unique(lines, return_inverse=True)
-    follow = damage.carry[distinct] * signs
-    adjoint = elastic.line_strains(distinct) - elastic.line_strains(gone) @ follow.T
-    change = (elastic.stiffening @ (adjoint[:, which] * straining)).T
-    for groups, turn in elastic.turns:
-        state = np.vstack([forces, loads])
-        own = turn[lines].multiply(state.T).sum(axis=1)
-        change[np.arange(len(lines)), groups[lines]] += own
-        turns = turn[gone]
-        reaction = (turns[:, : len(straining)] @ (elastic.stiffness @ adjoint))[:, which]
-        theirs = follow[which].T * (turns @ state) + reaction * flows
-        for line, values in zip(gone, theirs, strict=True):
-            change[:, groups[line]] -= values
-    return -elements.sign[facets, None] * change
+    system: System
+    cases: Ints
+    facets: Ints
+    before: sparse.csr_array
+    pivots: Floats
+
+    @classmethod
+    def of(cls, system: System, paths: Sequence[Path]) -> tuple[_Tree, Ints]:
+        """The tree, and a row for each path with its steps."""
+        steps = np.zeros((len(paths), max(len(path.facets) for path in paths)), dtype=int)
+        nodes: list[tuple[int, int, int]] = []
+        chain, columns, last = list[int](), list[int](), Path(-1, ())
+        for k in sorted(range(len(paths)), key=paths.__getitem__):
+            (case, facets), shared = paths[k], 0
+            for mine, theirs in zip(facets, last.facets if case == last.case else (), strict=False):
+                if mine != theirs:
+                    break
+                shared += 1
+            del chain[shared:]
+            for facet in facets[shared:]:
+                nodes.append((case, facet, len(chain)))
+                columns += chain
+                chain.append(len(nodes) - 1)
+            steps[k], last = chain + chain[-1:] * (steps.shape[1] - len(chain)), paths[k]
+        cases, facets, depths = np.array(nodes).T
+        follow, pivots = shares(system.elastic, system.elements.line[facets], depths)
+        starts = np.append(0, depths.cumsum())
+        before = sparse.csr_array((follow, np.array(columns, int), starts), (len(nodes),) * 2)
+        return cls(system, cases, facets, before, pivots), steps
+
+    @cached_property
+    def flows(self) -> sparse.csr_array:
+        """For each step, the flow in it and those before it by which it relieves itself."""
+        return sparse.eye_array(len(self.facets), format="csr") - self.before
+
+    @cached_property
+    def held(self) -> sparse.csr_array:
+        """The force that each step's line keeps once it has failed, on the terms y."""
+        elements, facets = self.system.elements, self.facets
+        kept = (elements.sign * elements.factor * elements.residual)[facets]
+        return sparse.diags_array(kept) @ selection(
+            elements.capacity[facets], self.system.terms.count
+        )
+
+    @cached_property
+    def forces(self) -> sparse.csr_array:
+        """The force in each step's line before it fails, on the terms y."""
+        system, loads = self.system, self.system.terms.loads
+        intact = (
+            system.elastic.influence[system.elements.line[self.facets]] * system.acting[self.cases]
+        )
+        own = widened(self.flows @ intact, np.arange(loads.start, loads.stop), system.terms.count)
+        return own + self.before @ self.held
+
+    def redistribution(self, margins: Ints, y: Floats, samples: Ints) -> Floats:
+        """How margins change because stiffer members draw more force, by the adjoint method.
+
+        With μ the locked strain of a unit flow in the line, the failed lines flowing freely, and q
+        the forces that strain the members, δs = μᵀ δk k⁻¹ q. Facets that turn add two terms.
+        """
+        system, order = self.system, np.argsort(margins, kind="stable")
+        lines = selection(system.elements.line[self.facets], len(system.elastic.influence))
+        shed = sparse.diags_array(1 / self.pivots) @ (self.forces - self.held)
+        parts = self.flows @ lines, sparse.csr_array(shed).sorted_indices()
+        width = len(system.statics.forces) + 10 * self.before.nnz // len(self.facets)
+        slopes = np.empty((len(margins), len(system.groups)))
+
+        def piece(part: slice) -> None:
+            some = order[part]
+            slopes[some] = self._slopes(*parts, margins[some], y, samples[some])
+
+        in_threads(piece, slices(len(margins), width, 400_000))
+        return slopes
+
+    def _slopes(
+        self,
+        relief: sparse.csr_array,
+        shed: sparse.csr_array,
+        margins: Ints,
+        y: Floats,
+        samples: Ints,
+    ) -> Floats:
+        """Each earlier step has flowed by its row of `shed`, in its row of lines in `relief`."""
+        system, elastic = self.system, self.system.elastic
+        loads = y[samples, system.terms.loads] * system.acting[self.cases[margins]]
+        earlier = self.before[margins]
+        earlier.data = paired(shed, earlier.indices, y, samples.repeat(np.diff(earlier.indptr)))
+        flows = earlier @ relief
+        forces = loads @ elastic.forces.T
+        if flows.nnz:
+            forces -= elastic.locked_strains(flows) @ elastic.stiffness
+        distinct, which = np.unique(margins, return_inverse=True)
+        adjoint = elastic.locked_strains(relief[distinct])[which]
+        straining = (
+            forces - loads @ system.statics.fixed_end.T if system.statics.span_loads else forces
+        )
+        change = (adjoint * straining) @ elastic.stiffening.T
+        for groups, turn in elastic.turns:
+            states = np.hstack([forces, loads])
+            reactions = np.hstack([adjoint @ -elastic.stiffness, 0 * loads])
+            for weights, vectors in ((relief[margins].tocoo(), states), (flows.tocoo(), reactions)):
+                turned = weights.data * paired(turn, weights.col, vectors, weights.row)
+                np.add.at(change, (weights.row, groups[weights.col]), turned)
+        return -system.elements.sign[self.facets[margins], None] * change
+
+
+def _path_margins(system: System, paths: Sequence[Path]) -> Margins:
+    elements, (tree, steps) = system.elements, _Tree.of(system, paths)
+    own, factor, sign = (
+        elements.capacity[tree.facets],
+        elements.factor[tree.facets],
+        elements.sign[tree.facets],
+    )
+    capacities = sparse.diags_array(factor) @ selection(own, system.terms.count)
+    matrix = sparse.csr_array(capacities - sparse.diags_array(sign) @ tree.forces)
+    return Margins(system, matrix, steps, own, tree.redistribution)

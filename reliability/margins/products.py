@@ -31,6 +31,19 @@ class Products:
         """Whether any quantity has a draw."""
         return bool(len(self._draws))
 
+    def draws(self, chosen: Ints) -> Ints:
+        """Those of some quantities, with repeats."""
+        own = self._draws[:, chosen]
+        return own[own >= 0]
+
+    def among(self, chosen: Ints, draws: Ints) -> "Products":
+        """Only some quantities, from rows of only these `draws`, which ascend."""
+        part, own = Products((), len(draws)), self._draws[:, chosen]
+        if (own >= 0).any():
+            part._draws = np.where(own < 0, -1, np.searchsorted(draws, own))
+        part._numbers = self._numbers[chosen]
+        return part
+
     def __call__(self, x: Floats) -> Floats:
         """The quantities. If none is random, one row serves for all."""
         return self.each(x) if self.is_random else self._numbers[None]
@@ -64,6 +77,29 @@ def selection(columns: Ints, width: int) -> sparse.csr_array:
     """A row for each listed column, with a 1 there; an empty row for -1."""
     rows = np.flatnonzero(columns >= 0)
     return sparse.csr_array((np.ones(len(rows)), (rows, columns[rows])), (len(columns), width))
+
+
+def widened(rows: Floats, columns: Ints, width: int) -> sparse.csr_array:
+    """Dense rows as the listed columns of sparse ones."""
+    kept = rows != 0
+    starts = np.append(0, kept.sum(axis=1).cumsum())
+    places = np.broadcast_to(columns, rows.shape)[kept]
+    return sparse.csr_array((rows[kept], places, starts), shape=(len(rows), width))
+
+
+def paired(matrix: sparse.csr_array, rows: Ints, y: Floats, samples: Ints) -> Floats:
+    """Each listed row of a matrix times the row of y that is listed beside it."""
+    chosen = entrywise(matrix, rows, y, samples)
+    return chosen @ np.ones(chosen.shape[1])
+
+
+def entrywise(matrix: sparse.csr_array, rows: Ints, y: Floats, samples: Ints) -> sparse.csr_array:
+    """The same before it is summed."""
+    chosen = matrix[rows]
+    at = np.repeat(samples.astype(np.intp) * y.shape[1], np.diff(chosen.indptr))
+    at += chosen.indices
+    chosen.data *= np.take(y, at)
+    return chosen
 
 
 def _gather(x: Floats, draws: Ints) -> Floats:

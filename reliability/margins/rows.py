@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from reliability.arrays import Floats, Ints
+from reliability.margins.products import entrywise, paired
 from reliability.margins.system import System
 from reliability.results import Kind
 from reliability.solutions import Movement
@@ -49,8 +50,7 @@ class Margins:
         """g of each listed margin at the row of y listed beside it."""
 
         def piece(part: slice) -> Floats:
-            rows, products = self._products(margins[part], y, samples[part])
-            return np.add.reduceat(products, rows.indptr[:-1])
+            return paired(self.coefficients, margins[part], y, samples[part])
 
         return np.concatenate([np.zeros(0), *in_threads(piece, self._pieces(len(margins)))])
 
@@ -62,8 +62,8 @@ class Margins:
         def piece(part: slice) -> Floats:
             parts = []
             for owners, rates in zip(terms.groups, growth, strict=True):
-                rows, products = self._products(margins[part], rates, samples[part])
-                by_group = (products, owners.astype(rows.indices.dtype)[rows.indices], rows.indptr)
+                rows = entrywise(self.coefficients, margins[part], rates, samples[part])
+                by_group = (rows.data, owners.astype(rows.indices.dtype)[rows.indices], rows.indptr)
                 parts.append(sparse.csr_array(by_group, shape=(rows.shape[0], groups)).toarray())
             return sum(parts[1:], parts[0])
 
@@ -74,12 +74,6 @@ class Margins:
 
     def _pieces(self, pairs: int) -> list[slice]:
         return slices(pairs, 1 + self.coefficients.nnz // max(self.coefficients.shape[0], 1))
-
-    def _products(self, margins: Ints, y: Floats, samples: Ints) -> tuple[sparse.csr_array, Floats]:
-        rows = self.coefficients[margins]
-        at = np.repeat(samples * y.shape[1], np.diff(rows.indptr))
-        at += rows.indices
-        return rows, rows.data * np.take(y, at)
 
 
 class Mode(Protocol):

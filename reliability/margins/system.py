@@ -10,12 +10,14 @@ import numpy as np
 
 from reliability.arrays import Floats
 from reliability.errors import ModelError
-from reliability.margins.model import Assembly, Model, assemble
+from reliability.margins.model import Assembly, Model, assembled
 from reliability.margins.terms import Terms
 from reliability.settings import Level
+from reliability.structure.cascades.orders import Walker
 from reliability.structure.damage import Damage, FailureTree
 from reliability.structure.elastic import Elastic
 from reliability.structure.model import Group
+from reliability.structure.plastic.proofs import Prover
 
 
 class System:
@@ -32,7 +34,7 @@ class System:
     @classmethod
     def of(cls, model: Model, level: Level) -> System:
         """The system of a model as it is given."""
-        return cls(assemble(model), model.structure.groups, level)
+        return cls(assembled(model), model.structure.groups, level)
 
     def with_groups(self, groups: Sequence[Group]) -> System:
         """The same model with other sections."""
@@ -71,7 +73,20 @@ class System:
         return self._tree.node(*path)
 
     @cached_property
+    def prover(self) -> Prover:
+        """Its limit analysis for many samples."""
+        return Prover(self.elastic, self.elements, self.terms.typical, self.assembly.ordering)
+
+    @cached_property
+    def walker(self) -> Walker:
+        """Its search for sequences in many samples."""
+        sizes, repeats = self.terms.typical[self.elements.capacity], self.assembly.repeats
+        return Walker(self.elastic, self._twin.elastic, self.elements, repeats, self.depth, sizes)
+
+    @cached_property
+    def _twin(self) -> FailureTree:
+        return self.assembly.twin_for(self.groups) if self.elastic.turns else self.assembly.twin
+
+    @cached_property
     def _tree(self) -> FailureTree:
-        assembly = self.assembly
-        twin = assembly.twin_for(self.groups) if self.elastic.turns else assembly.twin
-        return FailureTree(self.elastic, self.elements, assembly.repeats, twin)
+        return FailureTree(self.elastic, self.elements, self.assembly.repeats, self._twin)

@@ -20,10 +20,10 @@ from reliability.margins.system import System
 from reliability.results import Kind
 from reliability.solutions import Movement
 from reliability.structure.nonlinear import records as r
-from reliability.structure.nonlinear.paths import Limit, limit
+from reliability.structure.nonlinear.paths import Limit, limits
 from reliability.structure.nonlinear.pictures import buckled_members, found_moves, picture
 from reliability.structure.nonlinear.records import Goal
-from reliability.threads import in_threads
+from reliability.threads import in_threads, slices
 
 _TAKES_PART = 0.03
 """A hinge belongs to a mode if it does this share of the work of the busiest."""
@@ -71,8 +71,8 @@ class Tangent:
         return [self.case, list(self.facets), self.kind, planes, buckled, *self.slack]
 
 
-def in_case(system: System, case: int, y: Floats) -> Floats:
-    """The samples with only the loads of one case."""
+def in_case(system: System, case: int | list[int], y: Floats) -> Floats:
+    """The samples with only the loads of one case, or each of its own."""
     alone = np.array(y)
     alone[..., system.terms.loads] *= system.acting[case]
     return alone
@@ -82,14 +82,16 @@ def touch(
     system: System, goals: Sequence[Goal], cases: Sequence[int], y: Floats
 ) -> list[tuple[float, Tangent | None]]:
     """Each sample's load factor in its case, and its mode if the path ends short of its goal."""
-    layout = system.assembly.layout
+    layout, alone = system.assembly.layout, in_case(system, list(cases), y)
 
-    def one(k: int) -> tuple[float, Tangent | None]:
-        alone = in_case(system, cases[k], y[k])
-        end = limit(layout, goals[k], alone)
-        return end.factor, _tangent(system, goals[k], cases[k], alone, end)
+    def piece(part: slice) -> list[tuple[float, Tangent | None]]:
+        ends = zip(range(len(y))[part], limits(layout, goals[part], alone[part]), strict=True)
+        return [
+            (end.factor, _tangent(system, goals[k], cases[k], alone[k], end)) for k, end in ends
+        ]
 
-    return in_threads(one, range(len(y)))
+    size = min(max(len(y) // 8, 2), 32)
+    return [found for some in in_threads(piece, slices(len(y), 1, size)) for found in some]
 
 
 def _tangent(system: System, goal: Goal, case: int, y: Floats, end: Limit) -> Tangent | None:

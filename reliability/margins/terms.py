@@ -1,6 +1,9 @@
 """The quantities y in which every margin is linear: capacities, load amplitudes, and 1."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -9,9 +12,12 @@ from scipy import sparse
 from reliability.arrays import Floats, Ints
 from reliability.fields import Strength, factors
 from reliability.margins.model import Assembly
-from reliability.margins.products import Products, Source, selection
+from reliability.margins.products import Products, Source, selection, widened
 from reliability.structure.model import Group
 from reliability.structure.resistances import Resistances
+
+_FEW = 300
+"""Up to so many terms are not worth thinning out."""
 
 _SHARPNESS = 200.0
 """A smooth least of three ratios near 1 exceeds the true one by at most ln 3 over this."""
@@ -103,15 +109,61 @@ class Terms:
     @cached_property
     def typical(self) -> Floats:
         """A positive size for each term, also where its mean is zero."""
-        size = np.abs(self.nominal) + np.sqrt(np.diag(self.covariance))
+        size = np.abs(self.nominal) + self.deviations
         return np.where(size > 0, size, 1.0)
 
     @cached_property
+    def spread(self) -> sparse.csr_array:
+        """The slopes of y in normal space, to first order about the means."""
+        blocks = []
+        for some in np.array_split(np.arange(self.count), 1 + self.count // _FEW):
+            part, kept, draws = self.among(some)
+            slopes = part.pull(1.0 * (some[:, None] == kept), part.vector.mean[None])
+            slopes = part.vector.correlated(slopes * part.vector.std)
+            blocks.append(widened(slopes, draws, self.vector.size))
+        return sparse.vstack(blocks, format="csr")
+
+    @cached_property
+    def deviations(self) -> Floats:
+        """The standard deviations of y, likewise."""
+        return np.sqrt(self.spread.power(2).sum(axis=1))
+
+    @cached_property
     def covariance(self) -> Floats:
-        """The covariance of y, to first order about the means."""
-        spread = self.pull(np.eye(self.count), self.vector.mean[None])
-        spread = self.vector.correlated(spread * self.vector.std)
-        return spread @ spread.T
+        """The covariance of y, likewise."""
+        return self.spread @ self.spread.T.toarray()
+
+    def among(self, wanted: Ints) -> tuple[Terms, Ints, Ints]:
+        """Fewer terms, which include those `wanted`, with their places and those of their draws.
+
+        They serve for `values` and `pull`, in which a large structure has little but zeros.
+        """
+        if self.count <= _FEW:
+            return self, np.arange(self.count), np.arange(self.vector.size)
+        joints = np.flatnonzero(np.isin(self._joints, wanted))
+        kept = np.union1d(wanted, self._parts[:, joints])
+        struts = np.flatnonzero(np.isin(self._struts, kept))
+        of_struts = self._strengths, self._moduli, self._bows, self._trusts
+        part, draws = copy(self), np.arange(self.vector.size)
+        if self.vector.root is None:
+            used = [self._terms.draws(kept), *(each.draws(struts) for each in of_struts)]
+            draws = np.unique(np.concatenate([draws[:1], *used]))
+            part.vector = self.vector.among(draws)
+        part.count, part._size, part._means = len(kept), self._size[kept], self._means[kept]
+        part._terms, part._resistances = (
+            self._terms.among(kept, draws),
+            self._resistances.among(struts),
+        )
+        part._strengths, part._moduli, part._bows, part._trusts = (
+            each.among(struts, draws) for each in of_struts
+        )
+        part._least_modulus = self._least_modulus[struts]
+        part._struts, part._joints, part._parts = (
+            np.searchsorted(kept, at)
+            for at in (self._struts[struts], self._joints[joints], self._parts[:, joints])
+        )
+        vars(part).pop("_pass", None)
+        return part, kept, draws
 
     def log_slopes(self, x: Floats, y: Floats) -> Floats:
         """The derivative of y by the log of the area, for each row of `groups` in turn."""
@@ -174,7 +226,8 @@ class Terms:
     @cached_property
     def _means(self) -> Floats:
         """The capacities where every variable has the mean that it was given."""
-        return self._resistances.nominal[0] * self._resistances.quantities
+        means = self._resistances.nominal[0] * self._resistances.quantities
+        return np.pad(means, (0, self.count - len(means)))
 
     def _least(self, y: Floats) -> tuple[Floats, Floats]:
         """The smooth least of the ratios in each interaction, and its derivative by each."""

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reliability.arrays import Bools, Floats
+from reliability.arrays import Bools, Floats, Ints
 from reliability.errors import ModelError, Problem, refuse
 from reliability.fields import Name, NonNegative, Number, Positive, Rho, keyword
 from reliability.names import Defined, repeated
@@ -125,6 +125,11 @@ class RandomVector:
                 return self._positions[key]
         whose = "" if owner is None else f" for {owner!r}"
         raise ModelError(f"there is no draw of a variable {name!r}{whose}")
+
+    def among(self, draws: Ints) -> "RandomVector":
+        """Only some draws, if all are independent."""
+        at = draws.tolist()
+        return RandomVector(tuple(self.variables[k] for k in at), tuple(self.owners[k] for k in at))
 
     def correlated(self, u: ArrayLike) -> Floats:
         """z = u @ root. It also turns a gradient in z into one in u."""

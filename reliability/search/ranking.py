@@ -11,14 +11,18 @@ from scipy import sparse
 from scipy.special import log_ndtr, ndtr
 
 from reliability.arrays import Floats, Ints
-from reliability.margins.paths import first_failures
-from reliability.margins.points import DesignPoints, design_points
+from reliability.margins.paths import Path, first_failures
+from reliability.margins.points import TOLERANCE, DesignPoints, design_points
 from reliability.margins.rows import Margins, Mode, mode_margins
 from reliability.margins.system import System
 from reliability.probability.normal import FARTHEST, hazard, index_of
 from reliability.threads import in_threads, slices
 
 _LONGEST_LIST = 6000
+_FIRST, _ROUGHLY = 1500, 0.3
+"""So many first failures steer a search, with their design points found to this distance."""
+
+_DENSE = 0.02
 _NEIGHBOURS = 400
 """The overlap of a mode is estimated from at most about this many others."""
 
@@ -46,14 +50,17 @@ class Ranking:
         weights = weights * np.sqrt(ndtr(-beta)).sum() / np.sqrt(ndtr(-beta[others]))
         mean = hazard(beta)
         explained = np.clip(mean * (mean - beta), 0.0, 0.999)
-        alpha = self.points.alpha.astype(np.float32)
+        alpha = self.points.normals.astype(np.float32)
+        theirs = np.ascontiguousarray(alpha[others].toarray().T)
+        means, shares, index = (a.astype(np.float32) for a in (mean, explained, beta))
+        tails = log_ndtr(-beta)
 
         def piece(part: slice) -> Floats:
-            rho = np.clip(alpha[part] @ alpha[others].T, -1.0, 1.0)
-            spread = np.sqrt(1 - rho**2 * explained[part, None])
-            given = (rho * mean[part, None] - beta[others]) / spread
-            parallel = np.exp(np.minimum(0, log_ndtr(-beta[others]) - log_ndtr(-beta[part, None])))
-            chance = np.where(rho > 0.99999, parallel, ndtr(given))
+            rho = np.clip(alpha[part] @ theirs, -1.0, 1.0)
+            spread = np.sqrt(1 - rho**2 * shares[part, None])
+            chance = _roughly_normal((rho * means[part, None] - index[others]) / spread)
+            own, other = np.nonzero(rho > 0.99999)
+            chance[own, other] = np.exp(np.minimum(0, tails[others[other]] - tails[part][own]))
             chance[others == np.arange(len(beta))[part, None]] = 0.0
             return 1 + chance @ weights
 
@@ -74,16 +81,13 @@ class Ranking:
     @property
     def signatures(self) -> Floats:
         """Two numbers for each mode, equal for modes with the same index and direction."""
-        probe = np.cos(np.arange(self.points.alpha.shape[1]) ** 2.0)
-        return np.round(np.column_stack([self.points.beta, self.points.alpha @ probe]), 7)
+        probe = np.cos(np.arange(self.system.vector.size) ** 2.0)
+        return np.round(np.column_stack([self.points.beta, self.points.normals @ probe]), 7)
 
     def subset(self, chosen: Ints) -> Ranking:
         """Only the modes at these positions."""
-        p, margins = self.points, replace(self.margins, steps=self.margins.steps[chosen])
-        points = DesignPoints(
-            p.beta[chosen], p.point[chosen], p.alpha[chosen], p.weights[chosen], p.sigma
-        )
-        return Ranking(tuple(self.modes[i] for i in chosen), margins, points)
+        margins = replace(self.margins, steps=self.margins.steps[chosen])
+        return Ranking(tuple(self.modes[i] for i in chosen), margins, self.points.subset(chosen))
 
     def shortened(self, limit: int = _LONGEST_LIST) -> Ranking:
         """At most `limit` modes, fewer if they are long: those that stand out from the others."""
@@ -97,11 +101,34 @@ class Ranking:
         """One of each set of modes with the same index and direction, as twin hinges give."""
         return self.subset(np.sort(np.unique(self.signatures, axis=0, return_index=True)[1]))
 
+    def without(self, modes: Iterable[Mode]) -> Ranking:
+        """This list less some modes."""
+        gone = set(modes)
+        return self.subset(np.flatnonzero([m not in gone for m in self.modes])) if gone else self
+
     def including(self, modes: Iterable[Mode]) -> Ranking:
         """This list with more modes; itself if none is new."""
         known = set(self.modes)
-        new = [mode for mode in modes if mode not in known]
-        return rank(self.system, [*self.modes, *new]) if new else self
+        new = rank(self.system, [mode for mode in modes if mode not in known])
+        if not (new.modes and known):
+            return self if known else new
+        every = (*self.modes, *new.modes)
+        margins = mode_margins(self.system, every)
+        weights, sigma = np.zeros(margins.steps.shape), np.ones(margins.coefficients.shape[0])
+        longest = len(margins.steps[0])
+        for at, part in ((slice(len(known)), self), (slice(len(known), None), new)):
+            steps = part.margins.steps[:, :longest]
+            weights[at, : steps.shape[1]] = part.points.weights[:, : steps.shape[1]]
+            sigma[margins.steps[at, : steps.shape[1]]] = part.points.sigma[steps]
+        old, more = self.points, new.points
+        points = DesignPoints(
+            np.append(old.beta, more.beta),
+            sparse.vstack([old.places, more.places], format="csr"),
+            sparse.vstack([old.normals, more.normals], format="csr"),
+            weights,
+            sigma,
+        )
+        return Ranking(every, margins, points)
 
     def distance(self, y: Floats) -> Floats:
         """How far each sample is from the nearest mode; negative where one occurs."""
@@ -153,11 +180,11 @@ class Ranking:
 
     @cached_property
     def _screen(self) -> tuple[Floats, Ints, list[Ints | slice] | None]:
-        """The margins in use, standardised; dense and in the modes' order if each has one step."""
+        """The margins in use, standardised; dense and in the modes' order if that is quicker."""
         used, steps, sigma = self.used
         rows = used.multiply(1 / sigma[:, None]).tocsr()
         rows = rows.multiply(self.system.terms.typical).tocsr().astype(np.float32)
-        if steps.shape[1] == 1:
+        if steps.shape[1] == 1 and rows.nnz > _DENSE * np.prod(rows.shape):
             return rows[steps[:, 0]].toarray(), steps, None
         longer = [self.margins.lengths > k for k in range(1, steps.shape[1])]
         deeper: list[Ints | slice] = [
@@ -166,16 +193,54 @@ class Ranking:
         return rows, steps, deeper
 
 
-def rank(system: System, modes: Iterable[Mode]) -> Ranking:
-    """Evaluate distinct modes at a design."""
+def rank(system: System, modes: Iterable[Mode], tolerance: float = TOLERANCE) -> Ranking:
+    """Evaluate distinct modes at a design, their design points to within a distance."""
     distinct = tuple(dict.fromkeys(modes))
     margins = mode_margins(system, distinct)
-    return Ranking(distinct, margins, design_points(margins))
+    return Ranking(distinct, margins, design_points(margins, tolerance))
 
 
 def intact(system: System) -> Ranking:
-    """The first failures of the intact structure."""
-    return rank(system, first_failures(system))
+    """The first failures of the intact structure. If many, their indices are good to 0.001."""
+    paths = first_failures(system)
+    return rank(system, paths, TOLERANCE if len(paths) < 4 * _FIRST else _ROUGHLY / 6)
+
+
+def likely_first(system: System) -> Ranking:
+    """Those that steer a search, with rough design points."""
+    return rank(system, likely_paths(system), _ROUGHLY)
+
+
+def likely_paths(system: System) -> tuple[Path, ...]:
+    """By second moments, the likeliest facet for each case, element and sense.
+
+    Of a large structure it takes only the likelier of these, and each group's likeliest.
+    """
+    terms, elements, lines = system.terms, system.elements, system.elements.line
+    mean, deviation = system.capacities(terms.nominal), system.capacities(terms.deviations)
+    spread = terms.spread[terms.loads]
+    betas = []
+    for acting in system.acting:
+        influence = system.elastic.influence * acting
+        scatter = np.hypot(
+            deviation,
+            np.linalg.norm(influence @ spread[:, np.unique(spread.indices)], axis=1)[lines],
+        )
+        spare = mean - elements.sign * (influence @ terms.nominal[terms.loads])[lines]
+        betas.append(spare / np.maximum(scatter, 1e-9 * system.capacities(terms.typical)))
+    beta, cases = np.concatenate(betas), np.repeat(system.cases, len(lines))
+    senses, groups = (
+        np.tile(keys, len(betas)) * len(betas) + cases for keys in (elements.sense, elements.group)
+    )
+    chosen = least_of_each(beta, senses)
+    chosen = np.union1d(chosen[np.argsort(beta[chosen])[:_FIRST]], least_of_each(beta, groups))
+    return tuple(Path(k // len(lines), (k % len(lines),)) for k in chosen.tolist())
+
+
+def _roughly_normal(z: Floats) -> Floats:
+    """Φ to 2e-4, and far quicker (Page 1977)."""
+    z = z.clip(-6.0, 6.0)
+    return 1 / (1 + np.exp(z * (-1.5976 - 0.070566 * z * z)))
 
 
 def thin(weights: Floats, count: int) -> tuple[Ints, Floats]:

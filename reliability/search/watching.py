@@ -39,13 +39,12 @@ _ITERATIONS = 6
 def typical_failures(system: System) -> list[Path]:
     """For each case, element and sense, the facet that is most used under heavy loads."""
     terms, elements = system.terms, system.elements
-    senses = 4 * elements.element + np.unique(elements.words, return_inverse=True)[1]
     loads = terms.nominal + 2 * np.sign(terms.nominal) * (terms.typical - np.abs(terms.nominal))
     paths = []
     for case in system.cases:
         forces = system.elastic.influence @ (loads[terms.loads] * system.acting[case])
         used = forces[elements.line] * elements.sign / system.capacities(terms.typical)
-        paths += [Path(case, (facet,)) for facet in least_of_each(-used, senses).tolist()]
+        paths += [Path(case, (facet,)) for facet in least_of_each(-used, elements.sense).tolist()]
     return paths
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import ndtr
 
 from reliability.arrays import Floats
 from reliability.judges.judge import Judge
@@ -33,6 +34,10 @@ _STARVED = 0.7
 
 _CERTAIN = 0.99
 """Above this probability few samples stand, and they say little about the index."""
+
+_LIGHT = 1.5
+"""Where even a failure takes a load path to prove, samples that weigh less than so many times the
+failure probability are thinned out. They lie deep in failure, and add little to the scatter."""
 
 _KEPT = 8_000_000
 """No more failures are kept, to share out among the modes, once they hold this many numbers."""
@@ -86,8 +91,10 @@ def check(
     wanted = precision(judge, settings)
     largest = int(np.clip(4e6 // judge.system.terms.count, _BATCH, 40_000))
     used, unexplained = 0, 1.0
+    light = 0.0 if judge.traits.exact else _LIGHT * min(ndtr(-ranking.cheap_beta), 0.01)
     for _ in range(min(_PILOTS, settings.max_samples // (5 * _BATCH))):
-        pilot = survey(judge, ranking, mixture(ranking, judge.first), _BATCH, rng)
+        pilot = survey(judge, ranking, mixture(ranking, judge.first), _BATCH, rng, light=light)
+        light = min(light, _LIGHT * float(pilot.scores.mean()))
         ranking, used, before = pilot.ranking.shortened(), used + _BATCH, unexplained
         unexplained = pilot.scores[pilot.verdict.novel].sum() / (pilot.scores.sum() or 1)
         if unexplained < _EXPLAINED or unexplained > 0.8 * before:
@@ -97,7 +104,8 @@ def check(
         steering, tally, undecided, count = mixture(ranking, judge.first), Tally(), 0, _BATCH
         kept: list[tuple[Floats, Floats]] = []
         while True:
-            batch = survey(judge, ranking, steering, min(count, settings.max_samples - used), rng)
+            count = min(count, settings.max_samples - used)
+            batch = survey(judge, ranking, steering, count, rng, light=light)
             tally.add(batch.scores)
             used, undecided = used + len(batch.scores), undecided + batch.verdict.undecided
             if sum(y.size for y, _ in kept) < _KEPT:

@@ -7,8 +7,7 @@ from scipy.special import ndtr
 
 from reliability.arrays import Floats, Ints
 from reliability.margins.linearised import Linearised, linearise, smoothing_units
-from reliability.margins.rows import Mode, mode_margins
-from reliability.margins.system import System
+from reliability.margins.rows import mode_margins
 from reliability.probability.normal import density
 from reliability.search.ranking import thin
 from reliability.simulation.survey import Survey
@@ -51,24 +50,6 @@ class Smoothed:
         pull = shares * slopes.astype(np.float32)
         pf = self.settled + float(self.weights @ ndtr(-distance / _BLUR))
         return pf, (pull.ravel() @ self.margins.slopes) * (size * self.margins.chain(change))
-
-
-@dataclass(frozen=True, eq=False)
-class FrozenSamples(Smoothed):
-    """Those of a structure. `rows` tells which margin of `modes` each entry is."""
-
-    x: Floats
-    modes: tuple[Mode, ...]
-    rows: Ints
-    sigma: Floats
-
-    def probability_of(self, system: System) -> float:
-        """The probability for any other sections, with the margins worked out afresh."""
-        margins = mode_margins(system, self.modes)
-        samples = np.broadcast_to(np.arange(len(self.x)), self.rows.shape).ravel()
-        values = margins.paired(self.rows.ravel(), system.terms.values(self.x), samples)
-        distance, _ = _distance(values.reshape(self.rows.shape) / self.sigma[self.rows], self.bias)
-        return self.settled + float(self.weights @ ndtr(-distance / _BLUR))
 
 
 def _distance(margins: Floats, bias: float) -> tuple[Floats, Floats]:
@@ -120,7 +101,7 @@ def worth_following(distance: Floats, weights: Floats) -> tuple[Ints, Floats, fl
 
 def freeze(
     survey: Survey, neighbours: int, scales: Floats | None = None, shifts: Floats | None = None
-) -> FrozenSamples:
+) -> Smoothed:
     """Freeze a survey, each sample with `neighbours` modes chosen as by `Ranking.nearest`.
 
     `scales` multiplies the weight of each sample.
@@ -150,6 +131,4 @@ def freeze(
         samples = samples[:_STEPS]
     rows = np.ascontiguousarray(rows)
     linear = linearise(margins, rows.ravel(), x, y, samples.ravel(), sigma[rows.ravel()])
-    return FrozenSamples(
-        linear.single(), rows.shape, followed, settled, bias, x, modes, rows, sigma
-    )
+    return Smoothed(linear.single(), rows.shape, followed, settled, bias)

@@ -90,5 +90,5 @@ def structure_margin(judge: Judge, ranking: Ranking, undecided: Callable[[int], 
     known = None
     if ranking.points.pf.any():
         chosen, shares = thin(ranking.own_pf, _CENTRES)
-        known = ranking.points.point[chosen], shares * ranking.own_pf.sum()
+        known = ranking.points.subset(chosen).point, shares * ranking.own_pf.sum()
     return Margin(function, system.vector.labels, known=known)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliability.arrays import Floats
+from reliability.arrays import Floats, Ints
 from reliability.judges.judge import Judge, Verdict
 from reliability.search.ranking import Ranking, thin
 from reliability.simulation.mixture import Mixture
@@ -31,17 +31,17 @@ def mixture(ranking: Ranking, first: Ranking | None = None) -> Mixture:
         chosen, shares = thin(
             0.65 * own / own.sum() + 0.35 * tempered / tempered.sum(), _COMPONENTS
         )
-        centres = points.point[chosen] * (points.beta[chosen, None] > 0)
+        centres = points.subset(chosen).point * (points.beta[chosen, None] > 0)
         parts.append((centres, shares, 0.55))
         chosen, shares = thin(np.sqrt(points.pf), _COMPONENTS // 3)
         nearer = max(beta, 0.0) / np.maximum(points.beta[chosen], max(beta, 1e-9))
-        parts.append((points.point[chosen] * nearer[:, None], shares, 0.33))
+        parts.append((points.subset(chosen).point * nearer[:, None], shares, 0.33))
     if first is not None and first.points.pf.any():
         reach = np.maximum(first.points.beta, np.clip(beta, 0.0, 12.0) if points.pf.any() else 3.0)
         chosen, shares = thin(
             np.exp(-(reach**2 - reach.min() ** 2) / 3) / first.crowding**0.5, _COMPONENTS // 4
         )
-        parts.append((first.points.alpha[chosen] * reach[chosen, None], shares, 0.1))
+        parts.append((first.points.subset(chosen).alpha * reach[chosen, None], shares, 0.1))
     shares = np.concatenate([share * weight for _, share, weight in parts])
     return Mixture(np.vstack([centres for centres, _, _ in parts]), shares / shares.sum(), 0.0)
 
@@ -65,6 +65,15 @@ class Survey:
         return self.weights * self.verdict.failed
 
 
+def roulette(worth: Floats, floor: float, rng: np.random.Generator) -> tuple[Ints, Floats]:
+    """Drop at random most samples that are worth less than a floor.
+
+    The positions that are kept come with the factors that make up for the others.
+    """
+    kept = np.flatnonzero(worth > floor * rng.random(len(worth)))
+    return kept, np.maximum(floor / worth[kept], 1.0)
+
+
 def survey(
     judge: Judge,
     ranking: Ranking,
@@ -72,10 +81,20 @@ def survey(
     count: int,
     rng: np.random.Generator,
     exploring: bool = False,
+    light: float = 0.0,
 ) -> Survey:
-    """Draw `count` samples, judge them, and add the modes that they bring out."""
+    """Draw `count` samples, judge them, and add the modes that they bring out.
+
+    Of the samples that weigh less than `light`, a few stand for all.
+    """
     u = density.stratified(count, rng)
     x = judge.system.vector.physical(u)
     y = judge.system.terms.values(x)
-    verdict = judge.judge(y, ranking, exploring)
-    return Survey(x, y, density.ratio(u), verdict, ranking.including(verdict.modes))
+    weights = density.ratio(u)
+    if light:
+        kept, factors = roulette(weights, light, rng)
+        verdict = judge.judge(y[kept], ranking, exploring).among(kept, count)
+        weights *= np.bincount(kept, factors, count)
+    else:
+        verdict = judge.judge(y, ranking, exploring)
+    return Survey(x, y, weights, verdict, ranking.without(verdict.belied).including(verdict.modes))

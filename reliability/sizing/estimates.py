@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -11,14 +12,19 @@ from scipy.special import log_ndtr, logsumexp, ndtri_exp
 
 from reliability.arrays import Floats
 from reliability.margins.linearised import Linearised, linearise, smoothing_units
+from reliability.margins.rows import mode_margins
 from reliability.margins.system import System
 from reliability.probability.normal import FARTHEST, density, index_of, log_density
-from reliability.search.ranking import Ranking
+from reliability.search.ranking import Ranking, thin
 from reliability.simulation.frozen import Smoothed, freeze
 from reliability.simulation.survey import Survey
+from reliability.threads import in_threads, slices
 
 Index: TypeAlias = Callable[[Floats], tuple[float, Floats]]
 """An index and its gradient, after the change ln(A / A₀)."""
+
+_ELSEWHERE = 300
+"""So many modes stand for the list when other sections are tried."""
 
 NEIGHBOURS = 12
 """The modes that each frozen sample keeps."""
@@ -29,27 +35,91 @@ class Local:
     """A design's index `beta` with its standard error, and how it would change.
 
     Only the changes of `index` count; its level is that of `beta`. `guards` are the indices of the
-    single modes, none of which may fall below the target. `elsewhere`, if there is one, gives what
-    `index` would for any other sections.
+    single modes, none of which may fall below the target. For a structure, `elsewhere` tells how
+    the index would change with any other sections.
     """
 
     beta: float
     error: float
     index: Index
     guards: Linearised
-    elsewhere: Callable[[System], float] | None = None
+    elsewhere: Callable[[], Elsewhere] = lambda: Elsewhere.joined([])
+
+
+@dataclass(frozen=True, eq=False)
+class Elsewhere:
+    """Modes with their indices, the logs of the shares that count, and their `changes`."""
+
+    betas: Floats
+    log_shares: Floats
+    changes: Callable[[System], Floats]
+
+    @classmethod
+    def joined(cls, parts: Sequence[Elsewhere]) -> Elsewhere:
+        """The modes of several."""
+        return cls(
+            np.concatenate([[], *(part.betas for part in parts)]),
+            np.concatenate([[], *(part.log_shares for part in parts)]),
+            lambda other: np.concatenate([[], *(part.changes(other) for part in parts)]),
+        )
+
+    def gain(self, changes: Floats) -> Floats:
+        """What the system index gains by each column of such changes."""
+        if not len(self.betas):
+            return np.zeros(changes.shape[1])
+        betas = self.betas[:, None] + np.column_stack([0 * self.betas, changes])
+        log_sums = logsumexp(self.log_shares[:, None] + log_ndtr(-betas), axis=0)
+        indices = np.minimum(-ndtri_exp(np.minimum(log_sums, -1e-9)), betas.min(axis=0))
+        return np.clip(indices[1:] - indices[0], -FARTHEST, FARTHEST)
+
+
+def by_modes(ranking: Ranking) -> Elsewhere:
+    """Each mode's margins are worked out afresh, towards its design point at the system's index."""
+    if not ranking.points.pf.any():
+        return Elsewhere.joined([])
+    system, every = ranking.system, ranking.points.pf**0.25 / ranking.crowding
+    chosen, weights = thin(every, _ELSEWHERE)
+    log_shares = np.log(weights * every.sum() / every[chosen] / ranking.crowding[chosen])
+    ranking = ranking.subset(chosen)
+    points, (mode, step) = ranking.points, np.nonzero(ranking.points.weights)
+    reach = np.clip(points.beta.min(), 1.0, 5.0)
+    x = system.vector.physical(points.point * (reach / np.maximum(points.beta, reach))[:, None])
+    rates = (
+        points.weights[mode, step]
+        / smoothing_units(ranking.margins, points.sigma)[ranking.margins.steps[mode, step]]
+    )
+
+    def values(other: System) -> Floats:
+        if other.assembly is not system.assembly:  # as when some loads are absent
+            other = system.with_groups(other.groups)
+        margins = mode_margins(other, ranking.modes)
+        own = margins.paired(margins.steps[mode, step], other.terms.values(x), mode)
+        return np.bincount(mode, rates * own, len(x)).astype(float)
+
+    here = values(system)
+    return Elsewhere(points.beta.clip(-FARTHEST), log_shares, lambda other: values(other) - here)
 
 
 def mode_indices(ranking: Ranking) -> Linearised:
     """The index of each mode, its direction cosines held (Thoft-Christensen 1984, section 8)."""
     margins, points, system = ranking.margins, ranking.points, ranking.system
-    x = system.vector.physical(points.point)
     single = margins.lengths == 1
     mode, step = np.nonzero(points.weights)
     rows = margins.steps[mode, step]
     units = smoothing_units(margins, points.sigma)[rows]
-    steps = linearise(margins, rows, x, system.terms.values(x), mode, units)
-    slopes = np.zeros((len(x), len(system.groups)))
+
+    def piece(part: slice) -> Linearised:
+        own, samples = np.unique(mode[part], return_inverse=True)
+        x = system.vector.physical(points.places[own].toarray())
+        return linearise(margins, rows[part], x, system.terms.values(x), samples, units[part])
+
+    pieces = in_threads(piece, slices(len(rows), system.terms.count) or [slice(0)])
+    steps = replace(
+        pieces[0],
+        values=np.concatenate([piece.values for piece in pieces]),
+        slopes=np.vstack([piece.slopes for piece in pieces]),
+    )
+    slopes = np.zeros((len(single), len(system.groups)))
     np.add.at(slopes, mode, steps.slopes * points.weights[mode, step, None])
     # A margin that hardly scatters has no useful index, so it is measured by what is left of it.
     values = np.clip(points.beta, -FARTHEST, FARTHEST)
@@ -60,7 +130,10 @@ def mode_indices(ranking: Ranking) -> Linearised:
 
 def cheap_estimate(ranking: Ranking) -> Local:
     """The sum of the modes' probabilities, each less the overlap that it has now."""
-    return summed(mode_indices(ranking), -np.log(ranking.crowding))
+    return replace(
+        summed(mode_indices(ranking), -np.log(ranking.crowding)),
+        elsewhere=partial(by_modes, ranking),
+    )
 
 
 def summed(modes: Linearised, log_shares: Floats) -> Local:
@@ -96,8 +169,9 @@ def accurate_estimate(survey: Survey, rng: np.random.Generator) -> Local:
     """The estimate from a survey's samples, each frozen with its nearest modes."""
     modes = mode_indices(survey.ranking)
     frozen = freeze(survey, NEIGHBOURS, shifts=trial_shifts(modes, rng))
-    local = sampled(survey.scores, frozen, modes)
-    return replace(local, elsewhere=lambda system: _index(frozen.probability_of(system)))
+    return replace(
+        sampled(survey.scores, frozen, modes), elsewhere=partial(by_modes, survey.ranking)
+    )
 
 
 def sampled(scores: Floats, frozen: Smoothed, guards: Linearised) -> Local:

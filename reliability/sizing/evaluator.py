@@ -23,6 +23,8 @@ from reliability.sizing.readings import vanishing
 from reliability.sizing.target import SystemTarget, Target
 from reliability.structure.loads import SelfWeight
 
+_PLASTIC_FACETS = 12_000
+
 
 class Evaluator:
     """A model at any sections. `base` has its own, and `size` counts the forces that can fail.
@@ -86,8 +88,9 @@ class Evaluator:
         return vanishing(self.base, beta)
 
     def statical(self, system: System, beta: float) -> Statical | None:
-        """The program of a plastic design, if such a design is near the optimum."""
-        return statical(system, beta) if self.traits.statical else None
+        """The program of a plastic design, if that is near the optimum and soon solved."""
+        small = len(system.elements.line) <= _PLASTIC_FACETS
+        return statical(system, beta) if self.traits.statical and small else None
 
     def cones(self, system: System, beta: float, target: Target) -> Cones | None:
         """The mechanisms behind a lower bound on the weight, where that bound is valid."""

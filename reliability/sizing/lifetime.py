@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from reliability.lifetime.life import Life, Stratum
 from reliability.lifetime.planes import life_indices
 from reliability.lifetime.pulses import is_loaded, structure_calendar
 from reliability.lifetime.situations import StructureSituation, without_loads
-from reliability.lifetime.strata import gather, learn, life_estimate, roulette, sample_life
+from reliability.lifetime.strata import gather, learn, life_estimate, sample_life, thinned
 from reliability.margins.linearised import Linearised
 from reliability.margins.model import Assembly, Model
 from reliability.margins.rows import Mode
@@ -27,9 +27,10 @@ from reliability.results import Analysis, Estimate
 from reliability.search.ranking import Ranking
 from reliability.settings import Settings
 from reliability.simulation.check import check, precision
-from reliability.simulation.frozen import FrozenSamples, freeze
+from reliability.simulation.frozen import Smoothed, freeze
 from reliability.sizing.estimates import (
     NEIGHBOURS,
+    Elsewhere,
     Local,
     cheap_estimate,
     mode_indices,
@@ -88,7 +89,8 @@ class LifetimeTarget:
         variance = sum((part.scores / pf).var() / len(part.scores) for part in parts)
         self._variance = (self._variance + min(variance * count, 60.0)) / 2
         error = float(pf * np.sqrt(variance) / density(index_of(pf)))
-        return _smoothed(pf, error, parts, _first_order(life).guards, self._twins(life))
+        local = _first_order(life)
+        return replace(_smoothed(pf, error, parts, local.guards), elsewhere=local.elsewhere)
 
     def check(self, system: System) -> Proof:
         life, rest = self._life(system, search=True)
@@ -113,7 +115,7 @@ class LifetimeTarget:
                 self._lists[absent] = assembly, SystemTarget(self._settings, self._rng)
             assembly, target = self._lists[absent]
             judge = judge_of(System(assembly, system.groups, system.level))
-            return StructureSituation(judge, target.ranked(judge, search), exploring)
+            return StructureSituation(judge, judge.sound(target.ranked(judge, search)), exploring)
 
         strata, rest = gather(self._calendar, self._years, situation, self._pf)
         return Life(self._calendar, system.vector, strata, self._years), rest
@@ -124,11 +126,6 @@ class LifetimeTarget:
     def _keep(self, life: Life) -> None:
         for stratum in life.strata:
             self._list(stratum)[1].keep(_situation(stratum).judge, _situation(stratum).ranking)
-
-    def _twins(self, life: Life) -> Callable[[System], list[System]]:
-        """From any design to its system in each coincidence."""
-        assemblies = [self._list(stratum)[0] for stratum in life.strata]
-        return lambda system: [System(a, system.groups, system.level) for a in assemblies]
 
     def _describe(self, worst: Stratum, estimate: Estimate) -> Analysis:
         """The modes of the coincidence that matters most, under the life's own figures."""
@@ -195,7 +192,8 @@ def _first_order(life: Life) -> Local:
         parts[0].guards.exponents,
     )
     beta = index(np.zeros(guards.slopes.shape[1]))[0]
-    return Local(float(min(beta, *(part.beta for part in parts))), 0.0, index, guards)
+    beta = float(min(beta, *(part.beta for part in parts)))
+    return Local(beta, 0.0, index, guards, lambda: Elsewhere.joined([p.elsewhere() for p in parts]))
 
 
 class _Part(NamedTuple):
@@ -206,7 +204,7 @@ class _Part(NamedTuple):
     """
 
     scores: Floats
-    frozen: FrozenSamples | None
+    frozen: Smoothed | None
     sole: float
 
 
@@ -215,7 +213,7 @@ def _part(life: Life, k: int, count: int, rng: np.random.Generator) -> _Part:
     survey = _situation(stratum).sample(steering.centres, steering.shares, count, rng)
     distance = survey.ranking.distance(survey.y)
     nearness = np.where(survey.verdict.failed, 1.0, np.exp(-2 * np.abs(distance, dtype=float)))
-    kept, factors = roulette(survey.weights * nearness * (nearness > 0.05), rng)
+    kept, factors = thinned(survey.weights * nearness * (nearness > 0.05), rng)
     firsts, sole = np.zeros((2, count))
     counted = life.firsts(stratum, survey.x[kept], np.array([life.years]), rng, _DRAWS)
     firsts[kept], sole[kept] = counted[0][:, 0] * factors, counted[1] * factors
@@ -235,7 +233,6 @@ def _smoothed(
     error: float,
     parts: Sequence[_Part],
     guards: Linearised,
-    twins: Callable[[System], list[System]],
 ) -> Local:
     """The index near this design.
 
@@ -260,8 +257,4 @@ def _smoothed(
         beta = index_of(now := moved(total))
         return beta, -(scales @ np.array(slopes)) / total * (start / pf * now / density(beta))
 
-    def elsewhere(system: System) -> float:
-        systems = twins(system)
-        return index_of(moved(scales @ [f.probability_of(systems[k]) for k, f in frozen.items()]))
-
-    return Local(index_of(pf), error, index, guards, elsewhere)
+    return Local(index_of(pf), error, index, guards)

@@ -14,15 +14,17 @@ from typing import Protocol
 import numpy as np
 
 from reliability.arrays import Floats, Ints
+from reliability.errors import ModelError
 from reliability.judges.choice import judge_of
 from reliability.judges.judge import Judge
 from reliability.margins.deflections import gauges_of
 from reliability.margins.linearised import Linearised, linearise
-from reliability.margins.model import Assembly
+from reliability.margins.model import MOST_COEFFICIENTS, Assembly
 from reliability.margins.points import design_points, worst_points
-from reliability.margins.rows import Margins
+from reliability.margins.rows import Margins, mode_margins
 from reliability.margins.system import System
 from reliability.results import ActiveConstraint
+from reliability.search.ranking import likely_paths
 from reliability.structure.deflection_limits import DeflectionLimit
 from reliability.structure.model import Group
 
@@ -43,10 +45,10 @@ class Demands(Protocol):
     def deflection_limits(self) -> tuple[DeflectionLimit, ...]: ...
 
     @property
-    def factored(self) -> Sequence[Elsewhere]: ...
+    def factored(self) -> Sequence[OtherValues]: ...
 
 
-class Elsewhere(Demands, Protocol):
+class OtherValues(Demands, Protocol):
     """Criteria for the same sections under other values of the variables."""
 
     @property
@@ -108,7 +110,14 @@ class Limits:
         return cls((*_families(judge_of(system), criteria), *others))
 
     @classmethod
-    def under(cls, criteria: Elsewhere, groups: Sequence[Group]) -> Limits:
+    def roughly(cls, system: System, beta: float) -> Limits:
+        """The likelier elements held to an index, by their margins at order 1."""
+        paths = likely_paths(system)
+        facets = np.array([path.facets[0] for path in paths])
+        return cls((_elements(mode_margins(system, paths), facets, "index", beta, None),))
+
+    @classmethod
+    def under(cls, criteria: OtherValues, groups: Sequence[Group]) -> Limits:
         """The margins of these sections in the criteria's own assembly."""
         return cls.of(System(criteria.assembly, groups, 0), criteria)
 
@@ -127,8 +136,11 @@ class Limits:
         return np.concatenate([np.zeros(0), *(family.values for family in self.families)])
 
     def elsewhere(self, system: System, criteria: Demands) -> Limits:
-        """Those of other sections. Planes that take a path each to find are only carried over."""
-        if judge_of(system).traits.exact:
+        """Those of other sections at the same draws. Planes that take a path are carried over."""
+        judge = judge_of(system)
+        if judge.traits.exact and not criteria.factored:
+            return Limits(tuple(_families(judge, criteria, (family.x for family in self.families))))
+        if judge.traits.exact:
             return Limits.of(system, criteria)
         return Limits(tuple(family.elsewhere(system) for family in self.families))
 
@@ -174,27 +186,41 @@ class Limits:
         return list(found.values())
 
 
-def _families(judge: Judge, criteria: Demands) -> Iterator[_Family]:
-    system, elements = judge.system, judge.system.elements
+def _families(
+    judge: Judge, criteria: Demands, draws: Iterator[Floats] | None = None
+) -> Iterator[_Family]:
     demands = {
         "index": (criteria.element_beta, None),
         "safety factor": (None, criteria.safety_factor),
     }
     for what, (beta, factor) in demands.items():
-        if beta is None and factor is None:
-            continue
-        margins, facets = judge.element_margins(partial(_where, beta, factor))
-        units = system.capacities(np.abs(system.terms.nominal))[facets]
-        units = np.where(units > 0, units, system.terms.typical[elements.capacity[facets]])
-        places = [elements.ids[e] for e in elements.element[facets]]
-        groups = system.terms.group[elements.capacity[facets]]
-        samples = _samples(beta, factor, margins)
-        yield _Family(margins, *samples, units, what, places, beta, factor, groups)
+        if beta is not None or factor is not None:
+            margins, facets = judge.element_margins(partial(_where, beta, factor))
+            yield _elements(margins, facets, what, beta, factor, draws)
     for limit in criteria.deflection_limits:
-        yield from _deflections(judge, limit)
+        yield from _deflections(judge, limit, draws)
 
 
-def _deflections(judge: Judge, limit: DeflectionLimit) -> Iterator[_Family]:
+def _elements(
+    margins: Margins,
+    facets: Ints,
+    what: str,
+    beta: float | None,
+    factor: float | None,
+    draws: Iterator[Floats] | None = None,
+) -> _Family:
+    system, elements = margins.system, margins.system.elements
+    units = system.capacities(np.abs(system.terms.nominal))[facets]
+    units = np.where(units > 0, units, system.terms.typical[elements.capacity[facets]])
+    places = [elements.ids[e] for e in elements.element[facets]]
+    groups = system.terms.group[elements.capacity[facets]]
+    samples = _samples(beta, factor, margins, draws)
+    return _Family(margins, *samples, units, what, places, beta, factor, groups)
+
+
+def _deflections(
+    judge: Judge, limit: DeflectionLimit, draws: Iterator[Floats] | None
+) -> Iterator[_Family]:
     where = partial(_where, limit.beta, None)
     if not (gauges := gauges_of(judge.system, limit, where)).labels:
         return
@@ -202,18 +228,28 @@ def _deflections(judge: Judge, limit: DeflectionLimit) -> Iterator[_Family]:
     what = "deflection" + " over span" * bool(limit.span_ratio)
     units, places = np.full(len(gauges.labels), limit.most), list(gauges.labels)
     what = what if beta is None else "index of deflection"
-    yield _Family(margins, *_samples(beta, None, margins), units, what, places, beta)
+    yield _Family(margins, *_samples(beta, None, margins, draws), units, what, places, beta)
 
 
 def _samples(
-    beta: float | None, factor: float | None, margins: Margins
+    beta: float | None,
+    factor: float | None,
+    margins: Margins,
+    draws: Iterator[Floats] | None = None,
 ) -> tuple[Floats, Floats, Ints]:
     """Draws x and terms y, and the row of each margin: its worst point, or the factored means."""
     terms, count = margins.system.terms, len(margins.steps)
-    if beta is None:
-        x, samples = terms.vector.mean[None], np.zeros(count, dtype=int)
-    else:
-        x, samples = terms.vector.physical(worst_points(margins, beta)), np.arange(count)
+    x, samples = terms.vector.mean[None], np.arange(count) * (beta is not None)
+    if draws is not None:
+        x = next(draws)
+    elif beta is not None:
+        if count * terms.count > MOST_COEFFICIENTS:
+            raise ModelError(
+                f"An index for each of {count:,} margins in {terms.count:,} capacities and loads "
+                f"is too much (the limit on their product is {MOST_COEFFICIENTS:,}). Ask for a "
+                "system index or a safety factor instead."
+            )
+        x = terms.vector.physical(worst_points(margins, beta))
     return x, _factored(margins.system, x, factor), samples
 
 

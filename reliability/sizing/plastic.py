@@ -10,7 +10,7 @@ from reliability.arrays import Floats, Ints
 from reliability.margins.rows import Mode, mode_margins
 from reliability.margins.system import System
 from reliability.search.hunting import hunt_mechanisms
-from reliability.search.ranking import intact, rank, thin
+from reliability.search.ranking import Ranking, likely_first, rank, thin
 
 _LOADINGS = 8
 _NEW_CONES = 80
@@ -49,7 +49,7 @@ def statical(system: System, beta: float) -> Statical:
 
 
 def _loadings(system: System, beta: float) -> Floats:
-    first = intact(system)
+    first = likely_first(system)
     likely = np.argsort(first.points.beta, kind="stable")[: len(first.modes) // 2 + 1]
     acting = system.acting[[first.modes[k].case for k in likely]]
     loads = system.terms.at(beta * first.points.alpha[likely])[:, system.terms.loads] * acting
@@ -70,12 +70,12 @@ class Cones:
 
     def __init__(self, system: System, beta: float, known: Sequence[Mode]) -> None:
         self.system, self._beta = system, beta
-        self._ranking = rank(system, known) if known else hunt_mechanisms(system)
+        self._ranking = rank(system, known) if known else _hunt(system, (), False)
         self._cones: list[Mode] = []
 
     def move(self, system: System) -> None:
         """Hunt for the mechanisms of another design."""
-        self.system, self._ranking = system, hunt_mechanisms(system, self._ranking.modes, True)
+        self.system, self._ranking = system, _hunt(system, self._ranking.modes, True)
 
     def grow(self) -> bool:
         """Add the mechanisms that fall short, or at first the likeliest. False if none does."""
@@ -96,12 +96,13 @@ class Cones:
         sums = sparse.csr_array(
             (np.ones(terms.count), (entry, np.arange(terms.count))), shape=(count + 1, terms.count)
         )
-        covariance = terms.covariance
-        if terms.vector.root is None:
-            covariance = sparse.csr_array(covariance)
-        spreads = (sums * row for row in rows)
-        roots = [_root(sparse.csr_array(s @ covariance @ s.T).toarray()) for s in spreads]
+        spreads = (sums * row @ terms.spread for row in rows)
+        roots = [_root((spread @ spread.T).toarray()) for spread in spreads]
         return (sums @ (rows * terms.nominal).T).T, sparse.vstack(roots, format="csr")
+
+
+def _hunt(system: System, known: Sequence[Mode], quick: bool) -> Ranking:
+    return hunt_mechanisms(likely_first(system), rank(system, known), quick)
 
 
 def _root(covariance: Floats) -> sparse.csr_array:

@@ -100,8 +100,10 @@ class SystemTarget:
 
     def check(self, system: System) -> Proof:
         judge = judge_of(system)
-        checked = check(judge, self.ranked(judge, search=True), self._settings, self._rng)
-        self.keep(judge, checked.ranking)
+        ranking = self.ranked(judge, search=True)
+        sound = judge.sound(ranking)
+        checked = check(judge, sound, self._settings, self._rng)
+        self.keep(judge, checked.ranking.including(ranking.without(sound.modes).modes))
         return Proof(checked.estimate, lambda: explain(checked, self._rng))
 
     def remembered(self) -> tuple[Mode, ...]:

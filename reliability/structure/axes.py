@@ -41,6 +41,6 @@ def local_axes(structure: Structure, member: Member) -> Floats:
     up = np.eye(3)[0 if np.hypot(x[0], x[1]) < 1e-9 else 2]
     y = up - (up @ x) * x
     y /= np.linalg.norm(y)
-    z = np.cross(x, y)
+    z = x[[1, 2, 0]] * y[[2, 0, 1]] - x[[2, 0, 1]] * y[[1, 2, 0]]  # np.cross takes far longer
     cos, sin = np.cos(np.radians(member.roll)), np.sin(np.radians(member.roll))
     return np.array([x, cos * y + sin * z, cos * z - sin * y])

@@ -17,13 +17,13 @@ from reliability.structure.elements import Elements
 from reliability.structure.repeats import Repeats
 from reliability.structure.stiffness import out_of_scale
 
-_ZERO_PIVOT = 1e-10
+ZERO_PIVOT = 1e-10
 """A pivot below this share of the line's own stiffness is zero."""
 
-_NO_WORK = 1e-7
+NO_WORK = 1e-7
 """A load whose effect on a line is below this share of its largest effect does no work on it."""
 
-_LOST_PIVOT = 1e-13
+LOST_PIVOT = 1e-13
 """Where members are far apart in stiffness, a pivot below this share of the intact one is noise."""
 
 _CACHED_NUMBERS = 20_000_000
@@ -89,14 +89,14 @@ class Damage:
         if self.twin is not None:
             return self.twin.node(self.case, self.failed).collapses
         pivots = self.elastic.pivots - np.einsum("ij,ij->i", self.columns, self.columns)
-        return (pivots <= _ZERO_PIVOT * self.elastic.own_stiffness)[self.elements.line]
+        return (pivots <= ZERO_PIVOT * self.elastic.own_stiffness)[self.elements.line]
 
     @cached_property
     def steps(self) -> Ints:
         """The facets that can fail next. One that frees a motion counts if a load works on it."""
         if self.twin is not None:
             return self.twin.node(self.case, self.failed).steps
-        noise = _NO_WORK * self.elastic.largest_effects
+        noise = NO_WORK * self.elastic.largest_effects
         loaded = (np.abs(self.influence) > noise).sum(axis=1)[self.elements.line] > 0
         spent = self.repeats.idle.copy()
         for facet in self.failed:
@@ -109,7 +109,7 @@ class Damage:
         strain = elastic.line_strain(int(line)) - self.strains @ self.columns[line]
         stress = elastic.stiffness @ strain
         pivot, lost = strain @ stress, self.columns[line] @ self.columns[line]
-        if elastic.contrasts and pivot <= _LOST_PIVOT * lost:
+        if elastic.contrasts and pivot <= LOST_PIVOT * lost:
             raise out_of_scale(elastic.statics, elastic.stiffness)
         root = np.sqrt(max(pivot, 1e-20 * lost, 1e-300))
         column = (elastic.rows @ stress / root)[:, None]

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from reliability.arrays import Floats, Ints
+from reliability.arrays import Floats
 from reliability.structure.elements import Elements
 from reliability.structure.model import Group
 from reliability.structure.sections import section_power
@@ -74,19 +74,31 @@ class Elastic:
         follows = (np.abs(strains) <= _FOLLOWS * sizes.max(axis=0)).all(axis=0)
         return moved, self.stiffness @ strains * ~follows
 
+    @cached_property
+    def locked(self) -> Floats:
+        """A row for each force: the locked strain of a unit plastic flow in it."""
+        count = len(self.forces)
+        locked = np.empty((count, count))
+        for start in range(0, count, 256):
+            units = np.eye(count, min(256, count - start), -start)
+            locked[start : start + 256] = self.locked_strain(units).T
+        return locked
+
+    def locked_strains(self, flows: sparse.csr_array) -> Floats:
+        """A row for each row of plastic flows in the lines."""
+        deformations = flows @ self.rows
+        if "locked" in vars(self):
+            return deformations @ self.locked
+        return self.locked_strain(deformations.toarray().T).T
+
     def line_strain(self, line: int) -> Floats:
-        """The locked strain of a unit plastic flow in one line."""
+        """That of one line."""
         if line not in self._strains:
             flow = np.zeros(self.rows.shape[1])
             span = slice(*self.rows.indptr[line : line + 2])
             flow[self.rows.indices[span]] = self.rows.data[span]
             self._strains[line] = self.locked_strain(flow)
         return self._strains[line]
-
-    def line_strains(self, lines: Ints) -> Floats:
-        """The locked strains of several lines, as columns."""
-        strains = [self.line_strain(line) for line in lines.tolist()]
-        return np.array(strains).reshape(len(lines), len(self.forces)).T
 
     @cached_property
     def largest_effects(self) -> Floats:

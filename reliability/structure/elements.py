@@ -7,10 +7,10 @@ the user knows by one name. Bars, hinges, space frames and interaction all take 
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -77,6 +77,11 @@ class Elements:
         return one_sided
 
     @cached_property
+    def sense(self) -> Ints:
+        """A number that the facets of one element and direction share."""
+        return 4 * self.element + np.unique(self.words, return_inverse=True)[1]
+
+    @cached_property
     def group(self) -> Ints:
         """The group of each facet."""
         return self.line_groups[self.line]
@@ -118,8 +123,7 @@ class Elements:
 _Row = dict[int, float]
 
 
-@dataclass(frozen=True)
-class _Facet:
+class _Facet(NamedTuple):
     sign: float
     capacity: Capacity
     factor: float
@@ -127,8 +131,7 @@ class _Facet:
     word: str
 
 
-@dataclass(frozen=True)
-class _Line:
+class _Line(NamedTuple):
     element: str
     station: Station
     parts: tuple[_Row, _Row, _Row]
@@ -148,9 +151,11 @@ def build_elements(statics: Statics) -> Elements:
         line_groups += [group_at[member.group]] * len(own)
     facets = [(k, line, facet) for k, line in enumerate(lines) for facet in line.facets]
     ids = {name: i for i, name in enumerate(dict.fromkeys(line.element for line in lines))}
-    limits = list(dict.fromkeys(facet.capacity for *_, facet in facets))
+    limits = list({id(facet.capacity): facet.capacity for *_, facet in facets}.values())
+    distinct = list(limits)  # a capacity is slow to hash, and a member has many facets for each
     limits += [part for capacity in limits for part in capacity.parts]
     capacities = {c: i for i, c in enumerate(dict.fromkeys([*limits, *_moduli(statics)]))}
+    place = {id(capacity): capacities[capacity] for capacity in distinct}
     weighing, weighed_by = _weighing(lines)
     width = len(statics.forces) + len(statics.patterns)
     first, second, third = (_matrix([line.parts[k] for line in lines], width) for k in range(3))
@@ -161,7 +166,7 @@ def build_elements(statics: Statics) -> Elements:
         line_groups=np.array(line_groups),
         line=np.array([k for k, *_ in facets]),
         sign=np.array([f.sign for *_, f in facets]),
-        capacity=np.array([capacities[f.capacity] for *_, f in facets]),
+        capacity=np.array([place[id(f.capacity)] for *_, f in facets]),
         factor=np.array([f.factor for *_, f in facets], dtype=float),
         residual=np.array([f.residual for *_, f in facets], dtype=float),
         element=np.array([ids[line.element] for _, line, _ in facets]),
@@ -186,12 +191,14 @@ def _moduli(statics: Statics) -> Iterable[Capacity]:
 def _weighing(lines: Sequence[_Line]) -> tuple[tuple[Capacity, ...], Ints]:
     """The distinct capacities that weigh the lines' parts, and the three of each line."""
     distinct: dict[object, tuple[int, Capacity]] = {}
-    places = np.zeros((3, len(lines)), dtype=int)
-    for k, line in enumerate(lines):
-        for part, c in enumerate(line.weighing):
-            key = (c.group, c.property, c.buckling, c.others)
-            places[part, k] = distinct.setdefault(key, (len(distinct), c))[0]
-    return tuple(capacity for _, capacity in distinct.values()), places
+    places: dict[int, list[int]] = {}
+    for line in lines:
+        if id(line.weighing) not in places:
+            keys = (((c.group, c.property, c.buckling, c.others), c) for c in line.weighing)
+            own = [distinct.setdefault(key, (len(distinct), c))[0] for key, c in keys]
+            places[id(line.weighing)] = own or [0, 0, 0]
+    weighed_by = np.array([places[id(line.weighing)] for line in lines]).reshape(-1, 3).T
+    return tuple(capacity for _, capacity in distinct.values()), weighed_by
 
 
 def section_force(statics: Statics, member: Member, kind: str, station: Station) -> _Row:
@@ -297,19 +304,21 @@ def _interaction_lines(
     for pull, along in ((1.0, capacities["tension"]), (-1 / axial.compression, strut)):
         capacity = interaction_capacity((*(capacities[axis] for axis in axes), along))
         sides[pull] = capacity, (bent, capacities[axes[-1]], along)
+    ways = [
+        ((strong, weak, pull * slope), (_Facet(1.0, capacity, factor, 1.0, word),), weighing)
+        for strong, word in ((1.0, "positive"), (-1.0, "negative"))
+        for weak in ((1.0, -1.0) if len(axes) == 2 else (0.0,))
+        for pull, (capacity, weighing) in sides.items()
+        for slope, factor in INTERACTION[material.interaction]
+    ]
+    each = [{weights[k] for weights, *_ in ways} for k in range(3)]
     for station in _stations(statics, member, (*axes, "axial")):
-        rows = [section_force(statics, member, kind, station) for kind in (*AXES, "axial")]
-        for strong, weak, pull, (slope, factor) in itertools.product(
-            (1.0, -1.0),
-            (1.0, -1.0) if len(axes) == 2 else (0.0,),
-            sides,
-            INTERACTION[material.interaction],
-        ):
-            first, second, third = (
-                {column: weight * value for column, value in row.items() if weight}
-                for row, weight in zip(rows, (strong, weak, pull * slope), strict=True)
-            )
-            capacity, weighing = sides[pull]
-            facet = _Facet(1.0, capacity, factor, 1.0, "positive" if strong > 0 else "negative")
-            name = f"{member.name}:{station.name}"
-            yield _Line(name, station, (first, second, third), (facet,), weighing)
+        name = f"{member.name}:{station.name}"
+        first, second, third = (
+            {w: {column: w * value for column, value in row.items() if w} for w in weights}
+            for kind, weights in zip((*AXES, "axial"), each, strict=True)
+            for row in [section_force(statics, member, kind, station) if any(weights) else {}]
+        )
+        for (strong, weak, axial_weight), facets, weighing in ways:
+            parts = first[strong], second[weak], third[axial_weight]
+            yield _Line(name, station, parts, facets, weighing)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pickle
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -78,14 +79,15 @@ class Patterns:
 
     @property
     def spans(self) -> dict[str, SpanLoads]:
-        """Of the beams that carry any load."""
-        structure, members = self._structure, self._members
-        return {
-            name: SpanLoads.of(
-                pieces, local_axes(structure, members[name]), structure.length(members[name])
-            )
-            for name, pieces in self._pieces.items()
-        }
+        """Of the beams that carry any load. Those that are alike, as in a building, share one."""
+        structure, spans, alike = self._structure, {}, dict[bytes, SpanLoads]()
+        for name, pieces in self._pieces.items():
+            member = self._members[name]
+            given = pieces, local_axes(structure, member), structure.length(member)
+            if (key := pickle.dumps(given)) not in alike:
+                alike[key] = SpanLoads.of(*given)
+            spans[name] = alike[key]
+        return spans
 
     def _add(self, load: Load) -> None:
         structure = self._structure

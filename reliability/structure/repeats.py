@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from reliability.structure.axes import local_axes, support_axes
 from reliability.structure.basis import SHORT
 from reliability.structure.elements import SAME_HINGE, Elements
 from reliability.structure.model import Member
+from reliability.structure.packed import Rows, packed
 from reliability.structure.statics import AXES, Statics
 
 _STRAIGHT = 1e-6
@@ -99,6 +101,13 @@ class Repeats:
                 same |= self._same_hinge(facet)
             self._known[facet] = np.flatnonzero(same)
         return self._known[facet]
+
+    @cached_property
+    def table(self) -> Rows:
+        """The same as a row for each facet."""
+        rows = [self.of(facet) for facet in range(len(self.idle))]
+        columns, starts = np.concatenate(rows), np.cumsum([0, *map(len, rows)])
+        return packed(sparse.csr_array((np.ones(len(columns)), columns, starts)))
 
     def _same_hinge(self, facet: int) -> Bools:
         """Ends at one node are left to the mechanics, and ends a sliver apart are the same."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Sequence
+from copy import copy
 from functools import cache, cached_property, partial
 
 import numpy as np
@@ -61,6 +62,15 @@ class Resistances:
             (curve, slice(None) if len(columns) == 1 else np.array(at))
             for curve, at in columns.items()
         ]
+
+    def among(self, struts: Ints) -> Resistances:
+        """With `shares` and `slopes` for only some of those that buckle."""
+        part, every = copy(self), np.arange(len(self.struts))
+        part._constants = self._constants[:, struts]
+        part._curves = [
+            (curve, np.flatnonzero(np.isin(struts, every[at]))) for curve, at in self._curves
+        ]
+        return part
 
     def shares(self, strain: Floats, bow: Floats) -> Floats:
         """χ, from the strength over E and the imperfection (0 for a curve), a column for each."""

@@ -48,6 +48,8 @@ class Statics:
 
     structure: Structure
     scale: float
+    axes: Floats
+    """Each member's local x, y and z axes as rows."""
     freedoms: Mapping[tuple[str, str], int]
     forces: Mapping[tuple[str, str], int]
     force_groups: Ints
@@ -179,6 +181,7 @@ def build_statics(
     return Statics(
         structure=structure,
         scale=scale,
+        axes=np.array(list(axes.values())),
         freedoms={free[i]: k for k, i in enumerate(kept)},
         forces=forces,
         force_groups=np.array(force_groups),

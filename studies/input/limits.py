@@ -10,7 +10,7 @@ SWEEP_POINTS = 10_000
 EVENTS = 100_000
 NESTING = 20
 ENTRIES = {
-    **dict.fromkeys(("nodes", "supports", "members", "groups", "materials"), 5_000),
+    **dict.fromkeys(("nodes", "supports", "members", "groups", "materials"), 20_000),
     "loads": 100_000,
     "variables": 1_000,
     "limit_states": 1_000,

@@ -18,7 +18,7 @@ from reliability.margins.mechanisms import LimitAnalysis
 from reliability.margins.system import System
 from reliability.search.ranking import rank
 from reliability.structure import limit_analysis
-from reliability.structure.admissible import admissible
+from reliability.structure.plastic.proofs import Prover
 from tests.guards.known import pairs
 from tests.hangers import hangers
 from tests.limit_states import variable
@@ -39,20 +39,14 @@ def test_numbers_that_the_solver_refuses_do_not_stand(term, value):
     factors = LimitAnalysis(SYSTEM).solve(0, y)[0]
     assert factors == pytest.approx([20 / 13, np.nan, 20 / 13], nan_ok=True)
     verdict = judge_of(SYSTEM).judge(y, rank(SYSTEM, []))
-    assert (verdict.failed.tolist(), verdict.undecided) == ([False, True, False], 1)
-
-
-def test_a_force_too_large_for_single_precision_proves_nothing():
-    """The only self-stress has equal forces, and the two ranges lie 0.5 apart."""
-    basis = np.full((2, 1), 0.5**0.5, dtype=np.float32)
-    lower = np.array([[size, size + 1.5] for size in 1e8 * np.arange(1, 50)])
-    assert not admissible(basis, lower, lower + 1, 120).any()
-    assert admissible(basis, np.array([[3.0, 3.5]]), np.array([[4.0, 4.5]]), 120).all()
+    assert verdict.failed.tolist() == [False, True, False]
+    assert verdict.undecided == (not np.isfinite(value))
 
 
 @pytest.mark.parametrize("method", ["auto", "monte-carlo"])
 def test_a_broken_solver_errs_on_the_safe_side_and_is_reported(method, monkeypatch):
     monkeypatch.setattr(limit_analysis, "run_highs", lambda highs: BROKEN)
+    monkeypatch.setattr(Prover, "factors", lambda self, y, loads, ceiling: np.full(len(y), np.nan))
     estimate = simulate(MODEL, SimulationSettings(method, 0.1))
     assert estimate.interval[1] > ndtr(-7 / 6**0.5)
     assert any("count as failed" in note for note in estimate.notes)

@@ -87,7 +87,7 @@ def test_a_check_that_runs_out_of_samples_says_so():
 
 def test_samples_that_outlast_the_search_count_as_failed(monkeypatch):
     model = random_model(0, False, residuals=(0.9,))
-    monkeypatch.setattr(sequences, "_NODES_PER_SAMPLE", 1e-6)
+    monkeypatch.setattr(sequences, "_MOST_STATES", 1)
     cut = analyze(model, Settings(cov=0.03))
     monkeypatch.undo()
     assert cut.beta == pytest.approx(analyze(model, Settings(1)).beta, abs=0.03)
@@ -130,8 +130,8 @@ def test_axial_force_in_hinges_is_warned_of(interaction, warned):
 
 
 def test_a_model_too_large_for_memory_is_refused(monkeypatch):
-    monkeypatch.setattr("reliability.margins.model._MOST_COEFFICIENTS", 10)
-    with pytest.raises(ModelError, match=r"too large.* 4 margins in 3 capacities"):
+    monkeypatch.setattr("reliability.margins.model.MOST_COEFFICIENTS", 3)
+    with pytest.raises(ModelError, match=r"too large.* 4 margins in 1 load pattern"):
         bracket().validate()
 
 

@@ -1,4 +1,4 @@
-"""A member's energy under moderate rotations, as its first and second derivatives.
+"""A member's energy under moderate rotations, and its derivatives.
 
 With v the amplitudes about an axis, v₀ those of the unloaded member and λ the load factor,
 
@@ -10,12 +10,15 @@ the span's loads cause. `deformed` is 1 for that, and 0 for first-order theory, 
 nor V. A slack bar has no EA.
 """
 
-import math
 from typing import Any
 
-from reliability.arrays import Floats
+import numpy as np
+
+from reliability.arrays import LANES, Floats
+from reliability.structure.compiled import compiled, small
+from reliability.structure.lanes import each, get_from, put_from
+from reliability.structure.lanes import total as lanes_total
 from reliability.structure.nonlinear import records as r
-from reliability.structure.nonlinear.compiled import compiled
 from reliability.structure.nonlinear.shapes import BENDING, GEOMETRIC, KINK, SHAPES, VARYING
 
 _EARLY = 0.2
@@ -49,25 +52,58 @@ def tangent_modulus(m: Any, axial: float) -> tuple[float, float]:
     return modulus, (_EARLY + 4 * (1 - _EARLY) * n**3) / m.value[r.SQUASH]
 
 
+_TAIL = SHAPES - LANES
+"""The amplitudes about an axis fill three vectors, of which the last starts here and overlaps."""
+
+_NEW = 1.0 * (np.arange(_TAIL, SHAPES) >= 2 * LANES)
+
+
+@small
+def _product(matrix: Floats, vector: Floats, at: int) -> tuple[Any, Any, Any]:
+    """matrix · vector, in the amplitudes from `at` on. Most of them are zero."""
+    first, second, third = each(0.0), each(0.0), each(0.0)
+    for i in range(SHAPES):
+        amount = vector[np.uint64(at + i)]
+        if amount != 0:
+            first += amount * get_from(matrix, i * SHAPES)
+            second += amount * get_from(matrix, i * SHAPES + LANES)
+            third += amount * get_from(matrix, i * SHAPES + _TAIL)
+    return first, second, third
+
+
+@small
+def _amplitudes(vector: Floats, at: int) -> tuple[Any, Any, Any]:
+    return get_from(vector, at), get_from(vector, at + LANES), get_from(vector, at + _TAIL)
+
+
+@small
+def _plus(
+    one: tuple[Any, Any, Any], size: float, other: tuple[Any, Any, Any]
+) -> tuple[Any, Any, Any]:
+    return one[0] + size * other[0], one[1] + size * other[1], one[2] + size * other[2]
+
+
+@small
+def _store(vector: Floats, at: int, amplitudes: tuple[Any, Any, Any]) -> None:
+    put_from(vector, at, amplitudes[0])
+    put_from(vector, at + LANES, amplitudes[1])
+    put_from(vector, at + _TAIL, amplitudes[2])
+
+
 @compiled
 def add_product(matrix: Floats, vector: Floats, at: int, size: float, out: Floats) -> None:
-    """Add size · matrix · vector to out, in the amplitudes from `at` on. Most of them are zero."""
-    for i in range(SHAPES):
-        amount = size * vector[at + i]
-        if amount != 0:
-            for j in range(SHAPES):
-                out[at + j] += amount * matrix[i, j]
+    """Add size · matrix · vector to out, in the amplitudes from `at` on."""
+    _store(out, at, _plus(_amplitudes(out, at), size, _product(matrix, vector, at)))
 
 
 @compiled
 def add_crooked(m: Any, axis: int, matrix: Floats, size: float, out: Floats) -> None:
     """Add size · matrix · (v + v₀) to out."""
     at = r.AXIS + axis * SHAPES
-    for i in range(SHAPES):
-        amount = size * (m.deformation[at + i] + (m.crooked[axis, i] if i < KINK else 0.0))
-        if amount != 0:
-            for j in range(SHAPES):
-                out[at + j] += amount * matrix[i, j]
+    amplitudes = _plus(_amplitudes(out, at), size, _product(matrix, m.deformation, at))
+    for i in range(KINK):
+        amplitudes = _plus(amplitudes, size * m.crooked[axis, i], _amplitudes(matrix, i * SHAPES))
+    _store(out, at, amplitudes)
 
 
 @compiled
@@ -90,7 +126,7 @@ def dot(m: Any, left: Floats, right: Floats) -> float:
     return total
 
 
-@compiled
+@small
 def rigidity(m: Any) -> float:
     """EA / L, or 0 while it is slack."""
     return m.taut * m.value[r.EA]
@@ -115,24 +151,27 @@ def least_force(m: Any, factor: float) -> float:
 def set_forces(m: Any, factor: float, deformed: float) -> None:
     """The gradient of the energy, and that of ε."""
     d, force, strain = m.deformation, m.force, m.strain
-    for i in range(r.AXIS + m.axes * SHAPES):
-        force[i], strain[i] = -factor * m.load[i], 0.0
-    strain[r.STRETCH], stretch = 1.0, d[r.STRETCH]
+    none, stretch = (each(0.0), each(0.0), each(0.0)), d[r.STRETCH]
     for axis in range(m.axes):
-        at = r.AXIS + axis * SHAPES
-        add_product(BENDING, d, at, m.tangent_modulus * m.value[r.EI + axis], force)
-        if not deformed:
-            continue
-        for i in range(SHAPES):
-            strain[at + i] = m.bent[axis, i]
-        add_product(GEOMETRIC, d, at, m.length, strain)
-        for i in range(SHAPES):
-            stretch += (strain[at + i] + m.bent[axis, i]) * d[at + i] / 2
-        for k in range(m.orders):
-            add_crooked(m, axis, VARYING[k], factor * m.load[r.VARY + k] * m.length, force)
+        at, slopes = r.AXIS + axis * SHAPES, none
+        if deformed:
+            slopes = _plus(_amplitudes(m.bent, axis * SHAPES), m.length, _product(GEOMETRIC, d, at))
+            mean, own = _plus(slopes, 1.0, _amplitudes(m.bent, axis * SHAPES)), _amplitudes(d, at)
+            tail = mean[2] * own[2] * get_from(_NEW, 0)
+            stretch += lanes_total(mean[0] * own[0] + mean[1] * own[1] + tail) / 2
+        _store(strain, at, slopes)
     m.stretch, axial = stretch, rigidity(m) * stretch
-    for i in range(r.AXIS + m.axes * SHAPES):
-        force[i] += axial * strain[i]
+    for axis in range(m.axes):
+        at, bending = r.AXIS + axis * SHAPES, m.tangent_modulus * m.value[r.EI + axis]
+        forces = _plus(
+            _plus(none, -factor, _amplitudes(m.load, at)), axial, _amplitudes(strain, at)
+        )
+        _store(force, at, _plus(forces, bending, _product(BENDING, d, at)))
+        for k in range(m.orders if deformed else 0):
+            add_crooked(m, axis, VARYING[k], factor * m.load[r.VARY + k] * m.length, force)
+    for i in range(r.AXIS):
+        force[i], strain[i] = -factor * m.load[i], 0.0
+    force[r.STRETCH], strain[r.STRETCH] = force[r.STRETCH] + axial, 1.0
     force[r.TWIST] += m.value[r.GJ] * d[r.TWIST]
 
 
@@ -153,13 +192,13 @@ def add_stiffness(
             add_product(VARYING[k], vector, at, lever * factor * m.load[r.VARY + k], out)
 
 
-@compiled
+@small
 def between(vector: Floats, at: int, share: float) -> float:
     """An entry, or a share of the way from it to the next."""
     return vector[at] + share * (vector[at + 1] - vector[at]) if share else vector[at]
 
 
-@compiled
+@small
 def along(m: Any, k: int, vector: Floats) -> float:
     """Direction k times a vector."""
     total = m.part[k, 0] * between(vector, r.AXIS + m.slot[k, 0], m.mix[k])
@@ -169,7 +208,7 @@ def along(m: Any, k: int, vector: Floats) -> float:
     return total
 
 
-@compiled
+@small
 def move(m: Any, k: int, amount: float, vector: Floats) -> None:
     """Add so much of direction k to a vector."""
     for axis in range(2):
@@ -179,95 +218,3 @@ def move(m: Any, k: int, amount: float, vector: Floats) -> None:
             vector[at + 1] += size * m.mix[k]
     for i in range(r.AXIS):
         vector[i] += amount * m.part[k, 2 + i]
-
-
-@compiled
-def _hessian(m: Any, k: int, n: int, axial: float, varying: float) -> float:
-    """Between two directions, whose parts in the gradient of ε are in `scratch`."""
-    total = rigidity(m) * m.scratch[k] * m.scratch[n]
-    total += m.value[r.GJ] * m.part[k, 2 + r.TWIST] * m.part[n, 2 + r.TWIST]
-    for axis in range(m.axes):
-        i, j, both = m.slot[k, axis], m.slot[n, axis], m.part[k, axis] * m.part[n, axis]
-        if both == 0:
-            continue
-        bending = m.tangent_modulus * m.value[r.EI + axis]
-        total += both * bending * _entry(BENDING, i, j, m.mix[k], m.mix[n])
-        total += both * axial * _entry(GEOMETRIC, i, j, m.mix[k], m.mix[n])
-        for order in range(m.orders):
-            size = both * varying * m.load[r.VARY + order]
-            total += size * _entry(VARYING[order], i, j, m.mix[k], m.mix[n])
-    return total
-
-
-@compiled
-def _entry(matrix: Floats, i: int, j: int, down: float, right: float) -> float:
-    """An entry, or shares of the way from it to the next row and column."""
-    if down == 0 and right == 0:
-        return matrix[i, j]
-    below, beside = i + (down > 0), j + (right > 0)
-    upper = (1 - right) * matrix[i, j] + right * matrix[i, beside]
-    return (1 - down) * upper + down * (
-        (1 - right) * matrix[below, j] + right * matrix[below, beside]
-    )
-
-
-_SINGULAR = 1e-9
-"""A pivot below this share of the direction's own stiffness is none."""
-
-
-@compiled
-def factorise(m: Any, factor: float, deformed: float) -> int:
-    """Factorise the Hessian in the free directions, and condense it to the outer ones.
-
-    It stops at the first direction that has no stiffness left, and gives that; else -1.
-    """
-    free = m.inner + m.flows
-    axial = deformed * m.length * m.force[r.STRETCH]
-    varying = deformed * m.length * factor
-    for k in range(r.OUTER + free):
-        m.scratch[k] = along(m, k, m.strain)
-    for i in range(free):
-        for j in range(i + 1):
-            rest = _hessian(m, r.OUTER + i, r.OUTER + j, axial, varying)
-            for k in range(j):
-                rest -= m.factor[i, k] * m.factor[j, k]
-            if j < i:
-                m.factor[i, j] = rest * m.factor[j, j]
-                continue
-            least = _SINGULAR * _hessian(m, r.OUTER + i, r.OUTER + i, 0.0, 0.0)
-            if not rest > least:
-                return i
-            m.factor[i, i] = 1 / math.sqrt(rest)
-        for j in range(m.outer):
-            rest = _hessian(m, r.OUTER + i, j, axial, varying)
-            for k in range(i):
-                rest -= m.factor[i, k] * m.coupling[k, j]
-            m.coupling[i, j] = rest * m.factor[i, i]
-    for i in range(m.outer):
-        for j in range(i + 1):
-            rest = _hessian(m, i, j, axial, varying)
-            for k in range(free):
-                rest -= m.coupling[k, i] * m.coupling[k, j]
-            m.tangent[i, j] = m.tangent[j, i] = rest
-    return -1
-
-
-@compiled
-def forward(m: Any) -> float:
-    """Multiply `free` by L⁻¹, and give its square."""
-    total = 0.0
-    for i in range(m.inner + m.flows):
-        for k in range(i):
-            m.free[i] -= m.factor[i, k] * m.free[k]
-        m.free[i] *= m.factor[i, i]
-        total += m.free[i] ** 2
-    return total
-
-
-@compiled
-def backward(m: Any, count: int) -> None:
-    """Multiply the first entries of `free` by L⁻ᵀ."""
-    for i in range(count - 1, -1, -1):
-        m.free[i] *= m.factor[i, i]
-        for k in range(i):
-            m.free[k] -= m.factor[i, k] * m.free[i]

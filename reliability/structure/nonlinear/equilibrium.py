@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from reliability.arrays import Floats
-from reliability.structure.nonlinear import energy, member, skyline
+from reliability.arrays import LANES, Floats
+from reliability.structure import lanes
+from reliability.structure.compiled import compiled, inlined
+from reliability.structure.lanes import each, get, put, size
+from reliability.structure.nonlinear import condensing, energy, member, skyline
 from reliability.structure.nonlinear import records as r
-from reliability.structure.nonlinear.compiled import compiled, inlined
 from reliability.structure.nonlinear.records import Frame, State
 
 _BALANCED = 1e-6
@@ -38,19 +40,31 @@ def assemble(frame: Frame, state: State, factor: float, deformed: float) -> floa
     for i in range(len(u)):
         spring = frame.springs[i] * u[i]
         residual[i], scale[i] = factor * loads[i] - spring, abs(spring)
-    largest = 1e-300
+    largest, most = 1e-300, each(0.0)
     for m in frame.members:
         if not member.settle(m, u, factor, deformed):
             member.restart(m, 0.0)
             return np.inf
         largest = max(largest, energy.least_force(m, factor))
         for k in range(m.outer):
-            force = energy.along(m, k, m.force)
-            for j in range(m.ends):
-                part = m.compatibility[k, j] * force
-                residual[m.freedom[j]] -= part
-                scale[m.freedom[j]] += abs(part)
-                largest = max(largest, abs(part))
+            m.scratch[k] = energy.along(m, k, m.force)
+        for half in range(1 + (m.ends > LANES)):
+            forces, sizes = each(0.0), each(0.0)
+            for k in range(m.outer):
+                part = get(m.compatibility, 2 * k + half) * m.scratch[k]
+                forces, sizes, most = (
+                    forces + part,
+                    sizes + size(part),
+                    lanes.largest(most, size(part)),
+                )
+            put(m.scratch, 1, forces)
+            put(m.scratch, 2, sizes)
+            for j in range(min(m.ends - half * LANES, LANES)):
+                residual[m.freedom[half * LANES + j]] -= m.scratch[LANES + j]
+                scale[m.freedom[half * LANES + j]] += m.scratch[2 * LANES + j]
+    put(frame.members[0].scratch, 0, most)
+    for lane in range(LANES):
+        largest = max(largest, frame.members[0].scratch[lane])
     imbalance = 0.0
     for i in range(len(u)):
         share = abs(residual[i]) / (scale[i] + abs(factor * loads[i]) + 1e-3 * largest)
@@ -64,21 +78,22 @@ def stiffen(frame: Frame, matrix: Floats) -> None:
     for i in range(len(matrix)):
         matrix[i] = 0.0
     for i in range(len(frame.first)):
-        matrix[frame.rows[i + 1] - 1] = frame.springs[i]
+        matrix[frame.rows[i] + LANES * i] = frame.springs[i]
     for m in frame.members:
         for i in range(m.ends):
+            forces, low, high = each(0.0), each(0.0), each(0.0)
             for k in range(m.outer):
-                m.scratch[k] = 0.0
-            for n in range(m.outer):
-                if m.compatibility[n, i] != 0:
-                    for k in range(m.outer):
-                        m.scratch[k] += m.compatibility[n, i] * m.tangent[n, k]
-            row = frame.rows[m.freedom[i]] - frame.first[m.freedom[i]]
+                forces += m.compatibility[k, i] * get(m.tangent, k)
+            put(m.scratch, 2, forces)
+            for k in range(m.outer):
+                low += m.scratch[2 * LANES + k] * get(m.compatibility, 2 * k)
+                if i >= LANES:
+                    high += m.scratch[2 * LANES + k] * get(m.compatibility, 2 * k + 1)
+            put(m.scratch, 0, low)
+            put(m.scratch, 1, high)
+            row = frame.rows[m.freedom[i]]
             for j in range(i + 1):  # a member's freedoms are in ascending order
-                total = 0.0
-                for k in range(m.outer):
-                    total += m.scratch[k] * m.compatibility[k, j]
-                matrix[row + m.freedom[j]] += total
+                matrix[np.uint64(row + LANES * m.freedom[j])] += m.scratch[j]
 
 
 @compiled
@@ -140,7 +155,7 @@ def _search(
     """
     u, step = state.vectors[r.DISPLACEMENT], state.vectors[r.STEP]
     residual = state.vectors[r.RESIDUAL]
-    start = skyline.dot(residual, 0, step, 0, len(u))
+    start = skyline.dot(residual, step)
     here, length = 0.0, min(longest, 1.0)
     low, low_slope, high, high_slope = 0.0, 1.0, 0.0, 0.0
     imbalance, slope = np.inf, 0.0
@@ -148,7 +163,7 @@ def _search(
         for i in range(len(u)):
             u[i] += (length - here) * step[i]
         here, imbalance = length, assemble(frame, state, factor, deformed)
-        slope = skyline.dot(residual, 0, step, 0, len(u)) / start if imbalance < np.inf else -3.0
+        slope = skyline.dot(residual, step) / start if imbalance < np.inf else -3.0
         if imbalance < _BALANCED or abs(slope) < 0.8 or (slope > 0 and not high and here >= roll):
             break
         if slope > 0:
@@ -172,7 +187,7 @@ def respond(frame: Frame, state: State) -> None:
     for m in frame.members:
         for i in range(m.inner + m.flows):
             m.free[i] = energy.along(m, r.OUTER + i, m.push)
-        energy.forward(m)
+        condensing.forward(m)
         for k in range(m.outer):
             force = energy.along(m, k, m.push)
             for i in range(m.inner + m.flows):
@@ -190,7 +205,7 @@ def respond(frame: Frame, state: State) -> None:
             energy.move(m, k, amount, m.motion)
             for i in range(m.inner + m.flows):
                 m.free[i] -= m.coupling[i, k] * amount
-        energy.backward(m, m.inner + m.flows)
+        condensing.backward(m, m.inner + m.flows)
         for i in range(m.inner + m.flows):
             energy.move(m, r.OUTER + i, m.free[i], m.own_motion)
             energy.move(m, r.OUTER + i, m.free[i], m.motion)

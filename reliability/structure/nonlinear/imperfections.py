@@ -4,9 +4,9 @@ import math
 from typing import Any
 
 from reliability.arrays import Floats
+from reliability.structure.compiled import compiled
 from reliability.structure.nonlinear import energy
 from reliability.structure.nonlinear import records as r
-from reliability.structure.nonlinear.compiled import compiled
 from reliability.structure.nonlinear.records import Frame, State
 from reliability.structure.nonlinear.shapes import GEOMETRIC, KINK, SHAPES, VARYING
 

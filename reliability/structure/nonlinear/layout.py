@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from reliability.arrays import Floats, Ints
+from reliability.arrays import LANES, Floats, Ints
 from reliability.structure.axes import local_axes
 from reliability.structure.capacities import Capacity
 from reliability.structure.elements import Elements
@@ -64,11 +64,7 @@ def lay_out(statics: Statics, elements: Elements) -> Layout:
     deforms = _deformations(outer, 6 * len(node_at))
     _set_freedoms(members, deforms @ statics.motion[:, np.argsort(freedoms)], outer)
     facets = set_sites(members, statics, elements)
-    first = np.arange(len(freedoms))
-    for m in members:
-        own = m["freedom"][: m["ends"]]
-        first[own] = np.minimum(first[own], own[:1])
-    rows = np.append(0, np.cumsum(np.arange(len(first)) - first + 1))
+    first, rows = _skyline(members, len(freedoms))
     springs = np.array([spring_stiffness(statics, *key) for key in statics.freedoms], dtype=float)
     places, patterns, values = sparse.find(
         load_matrix(statics, elements, members, facets, freedoms, deforms)
@@ -88,6 +84,18 @@ def _banded(statics: Statics) -> Ints:
     place = np.argsort(reverse_cuthill_mckee(graph))
     nodes = np.array([at[node] for node, _ in statics.freedoms], dtype=int)
     return np.argsort(np.argsort(place[nodes], kind="stable"))
+
+
+def _skyline(members: np.ndarray, count: int) -> tuple[Ints, Ints]:
+    """The `first` and the `rows` of a frame."""
+    band, lane = np.divmod(np.arange(count), LANES)
+    first = np.arange(0, count, LANES)
+    ends = np.minimum(first + LANES, count)
+    for m in members:
+        own = m["freedom"][: m["ends"]]
+        np.minimum.at(first, own // LANES, own[:1])
+    starts = LANES * np.append(0, np.cumsum(ends - first))
+    return first[band], np.append(starts[band] - LANES * first[band] + lane, starts[-1] + LANES)
 
 
 def _set_directions(m: Any, statics: Statics, member: Member, beam: bool) -> dict[int, Floats]:

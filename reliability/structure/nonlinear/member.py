@@ -5,10 +5,14 @@ It is the least energy with flows that are not negative, by Newton's method on a
 
 from typing import Any
 
+import numpy as np
+
 from reliability.arrays import Floats
-from reliability.structure.nonlinear import energy
+from reliability.structure import lanes
+from reliability.structure.compiled import compiled, small
+from reliability.structure.lanes import get, put
+from reliability.structure.nonlinear import condensing, energy
 from reliability.structure.nonlinear import records as r
-from reliability.structure.nonlinear.compiled import compiled
 from reliability.structure.nonlinear.shapes import KINK, SHAPES
 
 OVERLOAD = 1e-6
@@ -23,37 +27,37 @@ _LARGEST_TURN = 0.5
 _ITERATIONS = 60
 
 
-@compiled
+@small
 def shares(m: Any, site: int, force: Floats) -> tuple[float, float, float]:
     """A site's strong moment or torque and its weak moment over their capacities, and its N."""
     kink, blend, at = r.AXIS + KINK + m.station[site], m.blend[site], r.OFFSET + 3 * site
     first, second = m.load[at] * force[r.SPREAD], m.load[at + 1] * force[r.SPREAD]
-    strong = -m.weight[site, 0] * (energy.between(force, kink, blend) + first) / m.value[r.STRONG]
+    strong = -m.weight[site, 0] * (energy.between(force, kink, blend) + first) * m.inverse[r.STRONG]
     weak = -m.weight[site, 1] * (energy.between(force, kink + SHAPES, blend) + second)
-    torque = m.weight[site, 2] * (force[r.TWIST] - first) / m.value[r.TORSION]
+    torque = m.weight[site, 2] * (force[r.TWIST] - first) * m.inverse[r.TORSION]
     return (
         strong + torque,
-        weak / m.value[r.WEAK],
+        weak * m.inverse[r.WEAK],
         force[r.STRETCH] - m.load[at + 2] * force[r.SPREAD],
     )
 
 
-@compiled
+@small
 def usage(m: Any, site: int, code: int, forces: tuple[float, float, float]) -> float:
     """The left side of a facet's condition, from the site's `shares`."""
     strong, weak, axial = forces
-    axial /= -m.value[r.COMPRESSION] if code & r.COMPRESSED else m.value[r.TENSION]
+    axial *= -m.inverse[r.COMPRESSION] if code & r.COMPRESSED else m.inverse[r.TENSION]
     total = (-strong if code & r.NEGATIVE else strong) + (-weak if code & r.NEGATIVE_WEAK else weak)
     return total + m.slope[site, 1 if code & r.BRANCH else 0] * axial
 
 
-@compiled
+@small
 def sense(m: Any, site: int, code: int) -> int:
     """1 if a facet limits a negative moment or, where there is no moment, compression; else 0."""
     return 1 if code & m.mask[site] & -m.mask[site] else 0
 
 
-@compiled
+@small
 def limit(m: Any, site: int, code: int) -> float:
     """The right side of a facet's condition."""
     if m.broken[site]:
@@ -61,7 +65,7 @@ def limit(m: Any, site: int, code: int) -> float:
     return m.limit[site, 1 if code & r.BRANCH else 0]
 
 
-@compiled
+@small
 def worst(m: Any, site: int, forces: tuple[float, float, float]) -> tuple[float, int]:
     """By how much a site's most used facet is exceeded, and its code."""
     code = (forces[0] < 0) * r.NEGATIVE + (forces[1] < 0) * r.NEGATIVE_WEAK
@@ -91,7 +95,7 @@ def set_flow(m: Any, k: int, site: int, code: int) -> None:
     """Make flow k that on a facet. By normality, its direction is the gradient of `usage`."""
     n, j, sign = r.OUTER + m.inner + k, m.station[site], -1.0 if code & r.NEGATIVE else 1.0
     axial = m.slope[site, 1 if code & r.BRANCH else 0]
-    axial /= -m.value[r.COMPRESSION] if code & r.COMPRESSED else m.value[r.TENSION]
+    axial *= -m.inverse[r.COMPRESSION] if code & r.COMPRESSED else m.inverse[r.TENSION]
     m.flow[k, 0], m.flow[k, 1] = site, code
     m.slot[n, 0] = m.slot[n, 1] = KINK + j
     m.part[n, 0] = sign * m.weight[site, 0] / m.value[r.STRONG]
@@ -101,9 +105,10 @@ def set_flow(m: Any, k: int, site: int, code: int) -> None:
     m.part[n, 2 + r.SPREAD] = 0.0
     for i, share in enumerate(on_offsets(m, k)):
         m.part[n, 2 + r.SPREAD] += share * m.load[r.OFFSET + 3 * site + i]
+    condensing.relate(m, n)
 
 
-@compiled
+@small
 def on_offsets(m: Any, k: int) -> tuple[float, float, float]:
     """The work of a unit of each of its site's offsets on flow k."""
     n = r.OUTER + m.inner + k
@@ -131,16 +136,19 @@ def settle(m: Any, u: Floats, factor: float, deformed: float) -> bool:
     """Find the forces and the tangent for the displacements u. False if no state is stable."""
     for i in range(r.AXIS + m.axes * SHAPES):
         m.deformation[i] = m.own[i] + factor * m.load[r.FORCED + i]
+    put(m.scratch, 1, 0.0)
+    put(m.scratch, 0, 0.0)
+    for j in range(m.ends):
+        m.scratch[j] = u[m.freedom[j]]
     for k in range(m.outer):
-        amount = 0.0
-        for j in range(m.ends):
-            amount += m.compatibility[k, j] * u[m.freedom[j]]
+        parts = get(m.compatibility, 2 * k) * get(m.scratch, 0)
+        amount = lanes.total(parts + get(m.compatibility, 2 * k + 1) * get(m.scratch, 1))
         energy.move(m, k, amount, m.deformation)
     age = 2
     for _ in range(_ITERATIONS):
         energy.set_forces(m, factor, deformed)
         if age >= 2:
-            soft, age = energy.factorise(m, factor, deformed), 0
+            soft, age = condensing.factorise(m, factor, deformed), 0
             if soft >= 0:
                 if soft < m.inner or not _slide(m, soft):
                     return False
@@ -148,13 +156,13 @@ def settle(m: Any, u: Floats, factor: float, deformed: float) -> bool:
                 continue
         for i in range(m.inner + m.flows):
             m.free[i] = _drive(m, i)
-        if energy.forward(m) > _BALANCED * _energy(m):
-            energy.backward(m, m.inner + m.flows)
+        if m.inner + m.flows and condensing.forward(m) > _BALANCED * _energy(m):
+            condensing.backward(m, m.inner + m.flows)
             age += 2 if _advance(m, m.inner + m.flows, 1.0) else 1
             continue
         site, code = most_exceeded(m, r.YIELDS)
         if site < 0:
-            return not deformed or _largest_turn(m) < _LARGEST_TURN
+            return not (deformed and _has_turned(m))
         if m.flows == r.FLOWS - 1:
             return False
         set_flow(m, m.flows, site, code)
@@ -169,12 +177,14 @@ def _energy(m: Any) -> float:
     d = m.deformation
     total = m.value[r.EA] * d[r.STRETCH] ** 2 + m.value[r.GJ] * d[r.TWIST] ** 2
     for axis in range(m.axes):
-        for i in range(r.AXIS + axis * SHAPES, r.AXIS + (axis + 1) * SHAPES):
-            total += m.value[r.EI + axis] * d[i] ** 2
+        squares = 0.0
+        for i in range(SHAPES):
+            squares += d[np.uint64(r.AXIS + axis * SHAPES + i)] ** 2
+        total += m.value[r.EI + axis] * squares
     return total
 
 
-@compiled
+@small
 def _drive(m: Any, i: int) -> float:
     """The force that is out of balance in free direction i."""
     k = i - m.inner
@@ -187,7 +197,7 @@ def _slide(m: Any, soft: int) -> bool:
     """Move along the mechanism that a flow completes until a hinge closes. False if none does."""
     for k in range(soft):
         m.free[k] = -m.factor[soft, k]
-    energy.backward(m, soft)
+    condensing.backward(m, soft)
     m.free[soft], work = 1.0, 0.0
     for k in range(soft + 1):
         work += m.free[k] * _drive(m, k)
@@ -219,8 +229,8 @@ def _advance(m: Any, count: int, length: float) -> bool:
 
 
 @compiled
-def _largest_turn(m: Any) -> float:
-    largest = 0.0
+def _has_turned(m: Any) -> bool:
+    turned = False
     for i in range(r.AXIS, r.AXIS + m.axes * SHAPES):
-        largest = max(largest, abs(m.deformation[i]))
-    return largest
+        turned |= abs(m.deformation[np.uint64(i)]) >= _LARGEST_TURN
+    return turned

@@ -8,7 +8,6 @@ import numpy as np
 from reliability.arrays import Floats
 from reliability.results import Motion
 from reliability.solutions import Movement
-from reliability.structure.axes import local_axes
 from reliability.structure.nonlinear import records as r
 from reliability.structure.nonlinear import shapes
 from reliability.structure.nonlinear.layout import Layout
@@ -34,9 +33,8 @@ def translations(statics: Statics, moves: Floats) -> tuple[Floats, Floats]:
     columns, they make a last axis.
     """
     structure, count = statics.structure, len(statics.freedoms)
-    across = np.array([local_axes(structure, member)[1:] for member in structure.members])
     bent = moves[count:].reshape(-1, 2, *moves.shape[1:])
-    bows = np.einsum("ma...,mak->mk...", bent, across)[:, : structure.dimension]
+    bows = np.einsum("ma...,mak->mk...", bent, statics.axes[:, 1:])[:, : structure.dimension]
     return statics.translations(moves[:count]), bows
 
 

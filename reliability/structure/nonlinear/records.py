@@ -21,7 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliability.arrays import Floats, Ints
+from reliability.arrays import LANES, Floats, Ints
 from reliability.structure.nonlinear.shapes import KINK, ORDERS, SHAPES
 
 STRETCH, SPREAD, TWIST, AXIS = 0, 1, 2, 3
@@ -30,13 +30,16 @@ SIZE = AXIS + 2 * SHAPES
 TERMS = ("strong", "weak", "tension", "compression", "torsion", "squash", "EI", "EI-weak", "EA", "GJ", "bow")  # fmt: skip  # noqa: E501
 STRONG, WEAK, TENSION, COMPRESSION, TORSION, SQUASH, EI, EI_WEAK, EA, GJ, BOW = range(len(TERMS))
 
+HESSIAN = BY_MODULUS, BY_FORCE, BY_FACTOR, FIXED = 0, 1, 2, 3
+"""The parts of the Hessian between two directions, by what multiplies each: τ, N L, λ L and 1."""
+
 NEGATIVE, NEGATIVE_WEAK, COMPRESSED, BRANCH = 1, 2, 4, 8
 """The bits of a code."""
 
 ELASTIC, YIELDS, STOPS = 0, 1, 2
 """What a site does at its capacity: nothing, flow, or end the path."""
 
-OUTER, FLOWS, SITES = 8, 14, 96
+OUTER, FLOWS, SITES = LANES, 14, 96
 FORCED, VARY, OFFSET = SIZE, 2 * SIZE, 2 * SIZE + ORDERS
 LOADED = OFFSET + 3 * SITES
 _FREE = 10 + FLOWS
@@ -48,7 +51,7 @@ MEMBER = np.dtype(
         ("axes", "i8"),  # 1 in the plane, 2 in space
         ("ends", "i8"),  # how many freedoms it has
         ("freedom", "i8", 12),
-        ("compatibility", "f8", (OUTER, 12)),  # each outer direction, from the freedoms
+        ("compatibility", "f8", (OUTER, 2 * LANES)),  # each outer direction, from the freedoms
         ("outer", "i8"),
         ("inner", "i8"),
         ("term", "i8", len(TERMS)),  # where in y each of TERMS is; -1 if nowhere
@@ -72,6 +75,7 @@ MEMBER = np.dtype(
         ("element", "i8", SITES),
         # From the sample
         ("value", "f8", len(TERMS)),
+        ("inverse", "f8", SQUASH),  # of the capacities
         ("load", "f8", LOADED),
         ("thrust", "i8"),  # the entry of the load that adds most to its compression; 0 if none
         ("crooked", "f8", (2, KINK)),  # the amplitudes of the unloaded member
@@ -92,6 +96,8 @@ MEMBER = np.dtype(
         ("slot", "i8", (OUTER + _FREE, 2)),  # of each direction: its shape about each axis,
         ("part", "f8", (OUTER + _FREE, 5)),  # their amounts, and the stretch, spread and twist
         ("mix", "f8", OUTER + _FREE),  # and the share of each amount that goes to the next shape
+        ("with_outer", "f8", (OUTER + _FREE, len(HESSIAN), OUTER)),  # of each direction
+        ("with_free", "f8", (_FREE, _FREE, len(HESSIAN))),  # and of each free one
         ("tangent", "f8", (OUTER, OUTER)),
         ("factor", "f8", (_FREE, _FREE)),  # Cholesky's, of the free directions
         ("coupling", "f8", (_FREE, OUTER)),
@@ -131,9 +137,10 @@ MEMBER = np.dtype(
 class Frame(NamedTuple):
     """The members, the skyline of the stiffness, and the loads as (term, place, value) triples.
 
-    Row i of the lower triangle starts in column `first[i]`, at `rows[i]`. A load's place is a
-    freedom, or past those, an entry of a member's load. `sway` is where that is in y. `springs` has
-    a stiffness for each freedom, and `slackens` says that some bars act one way only.
+    Row i of its lower half starts in column `first[i]`, and has column j at `rows[i]` + LANES j.
+    The last of the `rows` is the size of it all. A load's place is a freedom, or past those, an
+    entry of a member's load. `sway` is where that is in y. `springs` has a stiffness for each
+    freedom, and `slackens` says that some bars act one way only.
     """
 
     members: np.ndarray
@@ -172,6 +179,10 @@ TANGENT, FACTOR, INITIAL = range(3)
 UNLIMITED = 1 << 30
 
 
+RESOLUTION = 1e-4
+"""A load factor is found to about this share of itself, unless it is only to steer a search."""
+
+
 class Goal(NamedTuple):
     """How far to follow a path, and what ends it.
 
@@ -179,7 +190,7 @@ class Goal(NamedTuple):
     failed. With a depth of 0 nothing fails, and it ends when `element` is at its capacity or
     the `gauge` reads 1, if either is named. An end below `enough` is not refined. A `hasty` path
     ends at the first step that fails, however long, which errs on the safe side. At order 1 no path
-    is `deformed`, and none `softens`.
+    is `deformed`, and none `softens`. The steps shorten as they near an `expected` end.
 
     A gauge has weights on the freedoms, on the deformation of the `member`, and on y. `drift` is
     the last of these for the sample in hand.
@@ -195,6 +206,8 @@ class Goal(NamedTuple):
     gauge: Floats = np.zeros(0)
     member: int = 0
     drift: float = 0.0
+    resolution: float = RESOLUTION
+    expected: float = np.inf
 
 
 class End(NamedTuple):

@@ -1,16 +1,19 @@
 """The load factor of each sample: the worst over the imperfections, through brittle breaks."""
 
 from reliability.arrays import Floats, Ints
-from reliability.structure.nonlinear import imperfections, member, sensitivity, stepping
+from reliability.structure.compiled import compiled, entry, inlined
+from reliability.structure.nonlinear import condensing, imperfections, member, sensitivity, stepping
 from reliability.structure.nonlinear import records as r
-from reliability.structure.nonlinear.compiled import compiled, entry, inlined
 from reliability.structure.nonlinear.records import End, Frame, Goal, State
 
 _WORTH_AIMING = 1e-3
 """Imperfections are aimed again if that could cost this share of the load factor."""
 
+_FORESEEN = 3
+"""A cost within so many times the resolution is taken as foreseen, with no further path."""
 
-@entry
+
+@entry("the nonlinear analysis. This takes up to a minute")
 def follow_samples(
     frame: Frame, state: State, goal: Goal, y: Floats, factors: Floats, causes: Ints, planes: Floats
 ) -> None:
@@ -49,6 +52,12 @@ def _load(frame: Frame, state: State, y: Floats) -> int:
             number, slot = divmod(place - freedoms, r.LOADED)
             frame.members[number].load[slot] += load
     for m in frame.members:
+        for k in range(r.SQUASH):
+            m.inverse[k] = 1 / m.value[k]
+        for k in range(m.outer):
+            condensing.relate(m, k)
+        for k in range(m.inner):
+            condensing.relate(m, r.OUTER + k)
         m.thrust = 0
         for slot in range(r.OFFSET + 2, r.OFFSET + 3 * m.sites * (m.orders > 1), 3):
             m.thrust = slot if m.load[slot] < m.load[m.thrust] else m.thrust
@@ -103,7 +112,7 @@ def _worst(frame: Frame, state: State, goal: Goal, y: Floats, plane: Floats) -> 
     sway, best, failed = y[frame.sway], End(goal.target, r.REACHED, 0, 0, 0), 0
     _cast(frame, goal, False)
     imperfections.apply(frame, state, sway, 0.0)
-    leans = 1
+    leans, ended = 1, False
     if goal.deformed:
         stepping.start(frame, state, 0.0)
         stepping.rates(frame, state, 0.0, 0.0, False)
@@ -113,7 +122,7 @@ def _worst(frame: Frame, state: State, goal: Goal, y: Floats, plane: Floats) -> 
         depth, deformed = (r.UNLIMITED, 0.0) if last else (goal.depth, goal.deformed)
         now = Goal(
             best.factor, depth, goal.enough, goal.hasty, deformed, goal.softens and not last,
-            goal.element, goal.gauge, goal.member, goal.drift,
+            goal.element, goal.gauge, goal.member, goal.drift, goal.resolution, goal.expected,
         )  # fmt: skip
         if last:
             # A mechanism that only its tension holds up is no structure: order 1 has to stand too.
@@ -123,18 +132,23 @@ def _worst(frame: Frame, state: State, goal: Goal, y: Floats, plane: Floats) -> 
             for m in frame.members:
                 m.tangent_modulus = 1.0
         elif again:
-            if imperfections.aim_again(frame, state, sway, best.factor) < _WORTH_AIMING:
+            cost = imperfections.aim_again(frame, state, sway, best.factor)
+            if cost < _WORTH_AIMING:
+                continue
+            if ended and cost < _FORESEEN * goal.resolution:
+                best = End(best.factor * (1 - cost), best.cause, best.member, best.site, best.code)
                 continue
         elif attempt:
             imperfections.turn(state, attempt // 2, leans)
         imperfections.apply(frame, state, sway, now.deformed)
-        warm = last or (again and best.cause == r.REACHED)
+        warm, ended = last or (again and best.cause == r.REACHED), False
         if warm and stepping.stands(frame, state, now, best.factor, 1):
             continue
         end = stepping.follow(frame, state, now)
         if end.cause == r.REACHED:
             continue
         best, failed = end, r.UNLIMITED if last else stepping.failed_elements(state)
+        ended = True
         if end.factor < goal.enough:
             break
         sensitivity.gradient(frame, state, now, end, y, plane)

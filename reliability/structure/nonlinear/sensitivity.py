@@ -9,9 +9,9 @@ import math
 from typing import Any
 
 from reliability.arrays import Floats
+from reliability.structure.compiled import compiled
 from reliability.structure.nonlinear import energy, equilibrium, imperfections, member
 from reliability.structure.nonlinear import records as r
-from reliability.structure.nonlinear.compiled import compiled
 from reliability.structure.nonlinear.records import End, Frame, Goal, State
 from reliability.structure.nonlinear.shapes import BENDING, GEOMETRIC, SHAPES, VARYING
 

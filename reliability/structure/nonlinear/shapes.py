@@ -6,6 +6,8 @@ Legendre polynomials of curvature, and a kink at each station. All but the first
 ends clamped. A column clamped at both ends buckles within 0.1% of Euler's load.
 """
 
+from functools import cache
+
 import numpy as np
 from numpy.polynomial import Legendre, Polynomial
 
@@ -31,6 +33,7 @@ def _quadrature() -> tuple[Floats, Floats]:
 X, _WEIGHTS = _quadrature()
 
 
+@cache
 def curvatures() -> list[Polynomial]:
     """The elastic curvature of each shape."""
     start, end = Polynomial([4.0, -6.0]), Polynomial([-2.0, 6.0])
@@ -58,15 +61,17 @@ def _products(rows: Floats, weight: Floats | float = 1.0) -> Floats:
     return np.ascontiguousarray((rows * _WEIGHTS * weight) @ rows.T)
 
 
+_SLOPES = slopes(X)
+
 BENDING = _products(np.array([curvature(X) for curvature in curvatures()]))
 """∫ w'' w'': the stiffness, in units of E I / L."""
 
-GEOMETRIC = _products(slopes(X))
+GEOMETRIC = _products(_SLOPES)
 """∫ w' w': the stiffness from the mean axial force N, in units of N L."""
 
 LEGENDRE = [Legendre.basis(k, [0, 1]).convert(kind=Polynomial) for k in range(ORDERS + 1)]
 
-VARYING = np.array([_products(slopes(X), term(X)) for term in LEGENDRE[1:]])
+VARYING = np.array([_products(_SLOPES, term(X)) for term in LEGENDRE[1:]])
 """The same for each further term of the axial force."""
 
 CURVED = np.array([[c(X) * term(X) @ _WEIGHTS for term in LEGENDRE] for c in curvatures()])
@@ -76,6 +81,9 @@ MIDDLE = deflections(np.array([0.5]))[:, 0].copy()
 """w at midspan."""
 
 
+_FITTING = np.linalg.solve(GEOMETRIC[:KINK, :KINK], _SLOPES[:KINK] * _WEIGHTS)
+
+
 def fitted(slope: Floats) -> Floats:
     """The amplitudes, short of the kinks, whose slope is nearest to this one at the places X."""
-    return np.linalg.solve(GEOMETRIC[:KINK, :KINK], slopes(X)[:KINK] @ (slope * _WEIGHTS))
+    return _FITTING @ slope

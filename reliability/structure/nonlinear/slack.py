@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from reliability.structure.nonlinear import energy, equilibrium
+from reliability.structure.compiled import compiled
+from reliability.structure.nonlinear import condensing, energy, equilibrium
 from reliability.structure.nonlinear import records as r
-from reliability.structure.nonlinear.compiled import compiled
 from reliability.structure.nonlinear.records import End, Frame, State
 
 SETTLED, CHANGED, ADRIFT = range(3)
@@ -127,7 +127,7 @@ def _let_go(frame: Frame, state: State, number: int, factor: float, deformed: fl
         bar.stretch += bar.side * (step - gap * (turning == number))
         m = frame.members[turning]
         m.taut, m.force[r.STRETCH] = 1 - m.taut, 0.0
-        energy.factorise(m, factor, deformed)
+        condensing.factorise(m, factor, deformed)
         equilibrium.stiffen(frame, state.matrices[r.TANGENT])
         if not equilibrium.is_stable(frame, state, 0.0):
             break

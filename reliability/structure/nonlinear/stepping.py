@@ -9,15 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from reliability.structure.compiled import compiled, inlined
 from reliability.structure.elements import SAME_HINGE
 from reliability.structure.nonlinear import energy, equilibrium, member, slack
 from reliability.structure.nonlinear import records as r
-from reliability.structure.nonlinear.compiled import compiled, inlined
 from reliability.structure.nonlinear.records import End, Frame, Goal, State
 from reliability.structure.nonlinear.shapes import BENDING, KINK, MIDDLE, SHAPES, VARYING
-
-RESOLUTION = 1e-4
-"""The load factor is found to about this share of itself."""
 
 _STRIDE, _TRACED_STRIDE = 0.2, 1e-3
 """A step passes an event by at most this share of the load; less where the path is drawn."""
@@ -27,6 +24,9 @@ _TRACED_STEP = 0.025
 
 _STRAIGHT = 5e-3
 """Over this share of the load, the tangent finds an event as well as further steps would."""
+
+_EXPECTED = 0.03
+"""The steps round an expected end are this share of it."""
 
 _MODULUS = 2e-4
 """A step is solved again if a tangent modulus has moved this far from the one that it assumed."""
@@ -264,10 +264,13 @@ def _time_to_yield(m: Any, site: int, horizon: float) -> tuple[float, int]:
 
 
 @compiled
-def _next_step(factor: float, span: float, bracketed: bool, times: Any) -> float:
+def _next_step(goal: Goal, factor: float, span: float, bracketed: bool, times: Any) -> float:
     """The step within a `span` that holds events at these times."""
-    least = RESOLUTION * factor
+    least = goal.resolution * factor
     if not bracketed:
+        span = min(
+            span, max(abs(factor - (1 - _EXPECTED) * goal.expected), _EXPECTED * goal.expected)
+        )
         return span if not len(times) else min(span, times[0] + _STRIDE * (factor + times[0]))
     if not len(times):
         return span if span <= 3 * least else span / (2 if factor else 8)
@@ -275,13 +278,13 @@ def _next_step(factor: float, span: float, bracketed: bool, times: Any) -> float
         middle = max(len(times) // 2, 1)
         # Twin events may lie at the very end, and the step that has just failed must not repeat.
         return max(min((times[middle - 1] + times[middle]) / 2, 0.99 * span), least)
-    return times[0] + least if times[0] <= 2 * least else _short_of(times[0], factor)
+    return times[0] + least if times[0] <= 2 * least else _short_of(goal, times[0], factor)
 
 
 @compiled
-def _short_of(time: float, factor: float) -> float:
+def _short_of(goal: Goal, time: float, factor: float) -> float:
     """A step that should end just before an event, though the path bends towards it."""
-    return time * (1 - 0.2 * time / (factor + time)) - RESOLUTION * factor
+    return time * (1 - 0.2 * time / (factor + time)) - goal.resolution * factor
 
 
 @compiled
@@ -310,19 +313,21 @@ def follow(frame: Frame, state: State, goal: Goal) -> End:
             return End(factor, r.REACHED, 0, 0, 0)
         span = min(failing, goal.target) - factor
         count, stop, _ = _foretell(frame, state, goal, factor, span)
-        if stop.factor <= _STRAIGHT * factor and (not count or state.times[0] >= stop.factor):
+        if stop.factor <= max(_STRAIGHT, 3 * goal.resolution) * factor and (
+            not count or state.times[0] >= stop.factor
+        ):
             return End(factor + stop.factor, stop.cause, stop.member, stop.site, stop.code)
         times, bracketed = state.times[:count], failing < np.inf
-        step = _next_step(factor, span, bracketed, times)
+        step = _next_step(goal, factor, span, bracketed, times)
         if stop.factor <= step:
-            step = max(_short_of(stop.factor, factor), RESOLUTION * factor)
+            step = max(_short_of(goal, stop.factor, factor), goal.resolution * factor)
         if traced:
             event = times[0] + _TRACED_STRIDE * (factor + times[0]) if count else np.inf
             step = min(step, event, _TRACED_STEP * goal.target)
         if frame.slackens and not factor and not bracketed:
             step *= _FIRST
         step = min(max(step, 1e-9 * goal.target), goal.target - factor)
-        decisive = step <= max(3.01 * RESOLUTION * factor, 1e-7 * goal.target)
+        decisive = step <= max(3.01 * goal.resolution * factor, 1e-7 * goal.target)
 
         _predict(frame, state, step, goal.softens)
         moved = stands(frame, state, goal, factor + step, 6 if decisive else 1)

@@ -117,4 +117,3 @@ def test_the_smoothed_probability_has_the_gradient_it_claims(level):
     ]
     gradient = frozen.probability(change)[1]
     np.testing.assert_allclose(gradient, np.array(expected) / 4e-3, atol=3e-3 * abs(gradient).max())
-    assert frozen.probability_of(system) == pytest.approx(frozen.probability(0 * change)[0], 1e-4)

@@ -76,7 +76,7 @@ def test_a_mechanism_is_written_to_be_mended(tmp_path):
         (s2k(BEAM, units="stone, ell, C"), "units"),
         (s2k([(0, 0, 0), ("nan", 0, 0)]), "XorR is 'nan'"),
         (s2k(BEAM, [(1, 3)]), "JointJ is '3', which the file does not define"),
-        (s2k([(k, 0, 0) for k in range(5001)]), "5,001 nodes"),
+        (s2k([(k, 0, 0) for k in range(20_001)]), "20,001 nodes"),
         (s2k(BEAM, []), "no members"),
         (
             saf(BEAM, CurveMember=[member(section="X")]),

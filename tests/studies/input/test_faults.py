@@ -88,7 +88,7 @@ def _pairs(*rows):
             {"sweep": dict.fromkeys(("variables.P.mean", "design.target_beta"), [1] * 101)},
             "has 10201 points; the limit is 10,000",
         ),
-        ({"members": dict.fromkeys(range(5001), 0)}, "the limit is 5,000"),
+        ({"members": dict.fromkeys(range(20_001), 0)}, "the limit is 20,000"),
         ({"variables": dict.fromkeys(range(1001), PLAIN)}, "the limit is 1,000"),
     ],
 )

@@ -1,0 +1,1 @@
+"""Limit analysis of many samples, compiled by Numba. Python enters by `proofs.py`."""
