@@ -20,6 +20,7 @@ from studies.results import (
     WearResult,
 )
 from studies.sweeps.findings import sweep_warnings
+from studies.sweeps.samples import samples_on
 
 
 def check(study: Source) -> CheckResult:
@@ -34,21 +35,31 @@ def solve(study: Source) -> SolveResult:
     return SolveResult._of(study, records.solve(study))
 
 
-def analyze(study: Source) -> AnalysisResult:
-    """The index, the modes and what drives the risk, for a structure or for formulas."""
+def analyze(study: Source, *, cluster: str | None = None) -> AnalysisResult:
+    """The index, the modes and what drives the risk, for a structure or for formulas.
+
+    `cluster` is as in `design`.
+    """
     study = as_study(study)
-    return AnalysisResult._of(study, records.analyze(study))
+    with samples_on(cluster):
+        return AnalysisResult._of(study, records.analyze(study))
 
 
 def design(
-    study: Source, *, near: Design | None = None, progress: Callable[[Round], None] | None = None
+    study: Source,
+    *,
+    near: Design | None = None,
+    progress: Callable[[Round], None] | None = None,
+    cluster: str | None = None,
 ) -> DesignResult:
     """The sections and parameters that meet the criteria best. Look at `status` before using them.
 
     `near` is a design of a similar study to start from. `progress` is called with each round.
+    A structure's samples are judged on the Dask scheduler at `cluster`, to the same numbers.
     """
     study = as_study(study)
-    return DesignResult._of(study, records.design(study, near, progress))
+    with samples_on(cluster):
+        return DesignResult._of(study, records.design(study, near, progress))
 
 
 def simulate(study: Source, *, progress: Callable[[float], None] | None = None) -> SimulationResult:

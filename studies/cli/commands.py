@@ -33,6 +33,10 @@ Overrides = Annotated[
     ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
+Samples = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Judge the samples on this Dask scheduler."),
+]
 Out = Annotated[
     Path | None,
     typer.Option(metavar="DIR", help="Write the report, JSON, tables and figures to this folder."),
@@ -55,23 +59,40 @@ def _options(
     """Holds the options that need no command."""
 
 
-def _add(name: str, work: Work, summary: str, sizes: bool = False) -> None:
-    """Add a command that has no options of its own. One that `sizes` is slow too."""
+def _add(name: str, work: Work, summary: str) -> None:
+    """Add a command that has no options of its own."""
 
     @app.command(name, help=summary)
     def command(
         study: Source, set: Overrides = None, as_json: AsJson = False, out: Out = None
     ) -> None:
-        run(work, study, set, as_json, out, sizes, slow=sizes)
+        run(work, study, set, as_json, out)
 
 
-_add(
-    "design",
-    watch.design,
-    "Find and check the lightest sections, shape or parameters that meet the criteria.",
-    sizes=True,
-)
-_add("analyze", watch.analyze, "Find the index, the failure modes and what drives the risk.")
+@app.command()
+def design(
+    study: Source,
+    set: Overrides = None,
+    as_json: AsJson = False,
+    out: Out = None,
+    cluster: Samples = None,
+) -> None:
+    """Find and check the lightest sections, shape or parameters that meet the criteria."""
+    run(partial(watch.design, cluster=cluster), study, set, as_json, out, sizes=True, slow=True)
+
+
+@app.command()
+def analyze(
+    study: Source,
+    set: Overrides = None,
+    as_json: AsJson = False,
+    out: Out = None,
+    cluster: Samples = None,
+) -> None:
+    """Find the index, the failure modes and what drives the risk."""
+    run(partial(watch.analyze, cluster=cluster), study, set, as_json, out)
+
+
 _add("solve", watch.solve, "Find the forces, displacements and load factors at the means.")
 _add("simulate", watch.simulate, "Estimate the failure probability by simulation.")
 _add("lifetime", watch.lifetime, "Find the reliability over a life of pulse loads or of wear.")

@@ -41,6 +41,12 @@ def _bar(doing: str, total: float | None) -> Iterator[Callable[[float], None]]:
         yield lambda done: bar.update(task, completed=done)
 
 
+def _quietly(cluster: str | None) -> str | None:
+    """Dask logs a traceback for a lost scheduler, which the run reports in a line."""
+    logging.getLogger("distributed.client").addFilter(lambda record: not record.exc_info)
+    return cluster
+
+
 def check(study: Study) -> Result:
     """Check, which is too quick to show progress."""
     return studies.check(study)
@@ -52,10 +58,10 @@ def solve(study: Study) -> Result:
         return studies.solve(study)
 
 
-def analyze(study: Study) -> Result:
+def analyze(study: Study, cluster: str | None = None) -> Result:
     """Analyse, showing the time that has passed."""
     with _bar("Analysing", None):
-        return studies.analyze(study)
+        return studies.analyze(study, cluster=_quietly(cluster))
 
 
 def simulate(study: Study) -> Result:
@@ -70,7 +76,7 @@ def lifetime(study: Study) -> Result:
         return studies.lifetime(study, progress=update)
 
 
-def design(study: Study) -> Result:
+def design(study: Study, cluster: str | None = None) -> Result:
     """Design, with a line for each round."""
     shown: list[Round] = []
 
@@ -85,7 +91,7 @@ def design(study: Study) -> Result:
         say(_ROUND.format(len(shown), r.start + 1, r.stage, *figures))
 
     with _bar("Designing", None):
-        result = studies.design(study, progress=show)
+        result = studies.design(study, progress=show, cluster=_quietly(cluster))
     say("")
     return result
 
@@ -128,8 +134,6 @@ def sweep(
     """Sweep, with one bar for all points and a line for each that is computed."""
     from studies.points import describe
 
-    # Dask logs a traceback for a lost scheduler, which the sweep reports in a line.
-    logging.getLogger("distributed.client").addFilter(lambda record: not record.exc_info)
     total = math.prod(map(len, study.sweep.values()))
     ended: Counter[bool] = Counter()
 
@@ -145,7 +149,7 @@ def sweep(
                 study,
                 resume=out,
                 workers=workers,
-                cluster=cluster,
+                cluster=_quietly(cluster),
                 progress=show,
                 time_limit=time_limit,
                 run=run,

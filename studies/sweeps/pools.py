@@ -116,25 +116,31 @@ class Cluster(Pool):
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError, TypeError) as error:
             raise StudyError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
-        self._executor = self._client.get_executor(pure=False)
         if not self._client.nthreads():
             logging.getLogger("betaopt").warning("The cluster has no workers yet; waiting for one.")
 
-    def submit(self, job: Job) -> Pending:
+    @property
+    def client(self) -> Any:
+        """Dask's client, while it has its scheduler."""
         if self._client.status != "running":
-            raise self._lost()
-        future: Pending = self._executor.submit(_solve_on_one_thread, job, fingerprint())
+            raise self.lost()
+        return self._client
+
+    def submit(self, job: Job) -> Pending:
+        executor = self.client.get_executor(pure=False)
+        future: Pending = executor.submit(_solve_on_one_thread, job, fingerprint())
         return future
 
     def collect(self, future: Pending) -> str | Failure:
         if future.cancelled() or isinstance(future.exception(), CancelledError):
-            raise self._lost()
+            raise self.lost()
         return super().collect(future)
 
     def close(self) -> None:
         self._client.close()
 
-    def _lost(self) -> ConnectionError:
+    def lost(self) -> ConnectionError:
+        """The error for a scheduler that has gone."""
         return ConnectionError(f"Lost the Dask scheduler at {self._address}.")
 
 
@@ -162,12 +168,16 @@ def open_pool(workers: int | None, cluster: str | None, points: int, apart: bool
     return Processes(workers)
 
 
-def _solve_on_one_thread(job: Job, code: str) -> str | Failure:
+def keep_to_one_thread() -> None:
     """The limit stays, since a worker's threads would otherwise lift it for one another."""
     from threadpoolctl import threadpool_limits
 
     threadpool_limits(1, "blas")
     os.environ.setdefault("BETAOPT_THREADS", "1")
+
+
+def _solve_on_one_thread(job: Job, code: str) -> str | Failure:
+    keep_to_one_thread()
     return solve(job, code)
 
 

@@ -13,7 +13,8 @@ import psutil
 import pytest
 
 import studies
-from studies.sweeps import pools
+from reliability import threads
+from studies.sweeps import pools, samples
 from tests.studies.hanger import COMMAND, ROOT, betaopt, hanger, written
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
@@ -180,12 +181,36 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_numbers(study, unbroken, t
                 worker.wait()
 
 
-def test_a_scheduler_that_does_not_answer_is_bad_input(study, tmp_path, monkeypatch):
+@pytest.mark.slow
+def test_one_designs_samples_give_the_same_numbers_on_a_cluster(tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    sent, send = [], samples._Sender.__call__
+    monkeypatch.setattr(threads, "_WORTH_SENDING", 1)
+    monkeypatch.setattr(samples._Sender, "__call__", lambda *a: sent.append(a[1]) or send(*a))
+    rough = {"design.starts": 1, "reliability.cov": 0.1, "reliability.level": "mechanism"}
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=1, scheduler_kwargs={"dashboard": False},
+        worker_dashboard_address="127.0.0.1:0", local_directory=str(tmp_path), **local,
+    ) as cluster:  # fmt: skip
+        for run, name in (
+            (studies.design, "ten-bar"),
+            (studies.analyze, "braced-frame-brittle"),
+            (studies.analyze, "footbridge"),
+        ):
+            given = studies.load(name, rough)
+            sent.clear()
+            assert run(given, cluster=cluster.scheduler_address).to_json() == run(given).to_json()
+            assert sent
+
+
+@pytest.mark.parametrize("command", ["sweep", "design", "analyze"])
+def test_a_scheduler_that_does_not_answer_is_bad_input(command, study, tmp_path, monkeypatch):
     pytest.importorskip("distributed")
     monkeypatch.setattr(pools, "CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
-        run = betaopt("sweep", written(study, tmp_path), "--cluster", address)
+        run = betaopt(command, written(study, tmp_path), "--cluster", address)
     assert run.exit_code == 2
     assert f"Cannot reach a Dask scheduler at {address}" in run.stderr
