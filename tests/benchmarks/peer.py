@@ -15,6 +15,7 @@ from scipy import optimize, sparse, stats
 import studies
 from reliability.margins.mechanisms import LimitAnalysis
 from reliability.margins.system import System
+from reliability.threads import in_threads
 
 SAMPLES_A_STEP = 10_000
 
@@ -39,8 +40,14 @@ def by_linprog(system):
 
 
 def by_warm_model(system):
-    judge = LimitAnalysis(system)
-    return lambda case, y: judge.solve(case, y)[0]
+    """Two models side by side, each on a thread."""
+    lanes = [LimitAnalysis(system) for _ in range(2)]
+
+    def factors(case, y):
+        jobs = list(zip(lanes, np.array_split(y, len(lanes)), strict=True))
+        return np.concatenate(in_threads(lambda job: job[0].solve(case, job[1])[0], jobs))
+
+    return factors
 
 
 def main(study, solver):
