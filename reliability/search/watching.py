@@ -33,6 +33,9 @@ _NEAR = 1.2
 _STRESSED = 0.3
 """An element is followed if it is its member's worst, or this much used at order 1."""
 
+_OUTDONE = 1.5
+"""An element is not followed again in a case whose index is this far above that in another."""
+
 _ITERATIONS = 6
 
 
@@ -52,10 +55,10 @@ def element_ranking(first: Ranking) -> Ranking:
     """Each element in each case, from the `typical_failures` ranked at order 1."""
     system = first.system
     cases, facets = np.array([(mode.case, mode.facets[0]) for mode in first.modes]).T
-    chosen = least_of_each(
-        first.points.beta, system.elements.element[facets] * len(system.cases) + cases
-    )
-    ranking, cases, facets = first.subset(chosen), cases[chosen], facets[chosen]
+    owners = system.elements.element[facets]
+    chosen = least_of_each(first.points.beta, owners * len(system.cases) + cases)
+    ranking = first.subset(chosen)
+    cases, facets, owners = cases[chosen], facets[chosen], owners[chosen]
     rows = ranking.margins.coefficients[ranking.margins.steps[:, 0]].toarray()
     modes = [
         Tangent(case, (facet,), "sequence", row[None])
@@ -75,7 +78,10 @@ def element_ranking(first: Ranking) -> Ranking:
                 modes[k] = replace(modes[k], planes=_unloaded(system, modes[k].planes))
         ranking = rank(system, modes)
         beta = ranking.points.beta.clip(-REACH, 2 * REACH)
-        open_, before = np.flatnonzero(np.abs(beta - before) > 0.02), beta
+        least = np.full(len(system.elements.ids), np.inf)
+        np.minimum.at(least, owners, beta)
+        moving = np.abs(beta - before) > 0.02 * np.maximum(beta - REACH, 1.0)
+        open_, before = np.flatnonzero(moving & (beta < least[owners] + _OUTDONE)), beta
     return ranking
 
 
