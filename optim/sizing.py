@@ -122,10 +122,8 @@ def from_start(
     """
     if run.target is None:
         return descend(run, areas, SIZING)
-    cheap, met = (
-        descend(run, areas, CHEAP_AND_SHORT if close else CHEAP),
-        [] if met is None else met,
-    )
+    cheap = descend(run, areas, CHEAP_AND_SHORT if close else CHEAP)
+    met = [] if met is None else met
     for sizes, descent in met:
         if np.abs(np.log(cheap.step.sizes / sizes)).max() < _SAME:
             return descent

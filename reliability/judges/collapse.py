@@ -28,6 +28,7 @@ _GUARD = 1.01
 """In a design round, a sample that collapses under so many times its loads gives its mechanism."""
 
 _BATCHES = (80, 240, 720)
+"""So many samples give their mechanisms at a time, and each batch may explain the rest."""
 
 _EPSILONS = (1.0, 1.2, 1.0)
 _TREE_SIZE = 300

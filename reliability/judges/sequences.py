@@ -91,7 +91,7 @@ class SequenceJudge(Judge):
         loads = y[system.terms.loads] * system.acting[mode.case]
         damage = system.damage((mode.case, tuple(mode.facets[:-1])))
         residuals = (system.capacities(y) * system.elements.residual)[list(damage.failed)]
-        return np.concatenate([damage.forces(loads[:, None], residuals[:, None])[0][:, 0], loads])
+        return np.concatenate([damage.forces(loads[:, None], residuals[:, None])[:, 0], loads])
 
     def restore(self, data: list[Any]) -> Mode:
         return Path(data[0], tuple(data[1]))

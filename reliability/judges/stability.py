@@ -115,11 +115,12 @@ class StabilityJudge(Judge):
     def update(self, known: Sequence[Mode], settings: Settings, search: bool) -> Ranking:
         loose = [mode for mode in known if cast(Tangent, mode).slack]
         ranking = rank(self.system, [mode for mode in known if mode not in loose])
-        if search or not known:
+        search = search or not known
+        if search:
             ranking = ranking.including(seeds(self.first, thorough=not known))
         ranking = refined(ranking, passes=(2 if search else 1) if known else 4)
-        ranking = verified(ranking) if search or not known else verified(ranking, _BOLDEST)
-        return ranking.including(loose or (slack_modes(self.system) if search or not known else ()))
+        ranking = verified(ranking) if search else verified(ranking, _BOLDEST)
+        return ranking.including(loose or (slack_modes(self.system) if search else ()))
 
     def state(self, mode: Mode, y: Floats) -> Floats:
         layout, alone = self.system.assembly.layout, in_case(self.system, mode.case, y)

@@ -24,7 +24,7 @@ from reliability.structure.limit_analysis import (
 )
 
 _LARGE = 5000
-"""A number of facets."""
+"""With more facets than this, the simplex method takes seconds to find one state."""
 
 _ENOUGH = 0.5
 """If this share of some samples give a mechanism, the others are not worth the simplex method."""

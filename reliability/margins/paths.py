@@ -188,11 +188,8 @@ class _Tree:
 
 def _path_margins(system: System, paths: Sequence[Path]) -> Margins:
     elements, (tree, steps) = system.elements, _Tree.of(system, paths)
-    own, factor, sign = (
-        elements.capacity[tree.facets],
-        elements.factor[tree.facets],
-        elements.sign[tree.facets],
-    )
+    own = elements.capacity[tree.facets]
+    factor, sign = elements.factor[tree.facets], elements.sign[tree.facets]
     capacities = sparse.diags_array(factor) @ selection(own, system.terms.count)
     matrix = sparse.csr_array(capacities - sparse.diags_array(sign) @ tree.forces)
     return Margins(system, matrix, steps, own, tree.redistribution)

@@ -201,7 +201,7 @@ def rank(system: System, modes: Iterable[Mode], tolerance: float = TOLERANCE) ->
 
 
 def intact(system: System) -> Ranking:
-    """The first failures of the intact structure. If many, their indices are good to 0.001."""
+    """The first failures of the intact structure. If many, their points are found to 0.05."""
     paths = first_failures(system)
     return rank(system, paths, TOLERANCE if len(paths) < 4 * _FIRST else _ROUGHLY / 6)
 

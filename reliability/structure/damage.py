@@ -128,15 +128,15 @@ class Damage:
             strains=np.concatenate([self.strains, strain[:, None] / root], axis=1),
         )
 
-    def forces(self, loads: Floats, residuals: Floats) -> tuple[Floats, Floats]:
-        """The natural forces and the failed lines' plastic flow, with a column for each sample."""
+    def forces(self, loads: Floats, residuals: Floats) -> Floats:
+        """The natural forces, with a column for each sample."""
         elastic, failed = self.elastic, list(self.failed)
         lines, signs = self.elements.line[failed], self.elements.sign[failed]
         factor = self.columns[lines]
         excess = elastic.influence[lines] @ loads - signs[:, None] * residuals
         amounts = np.linalg.solve(factor, excess)
         fields = np.hstack([elastic.forces, -(elastic.stiffness @ self.strains)])
-        return fields @ np.vstack([loads, amounts]), np.linalg.solve(factor.T, amounts)
+        return fields @ np.vstack([loads, amounts])
 
     def rates(self, facet: int) -> Floats:
         """The plastic flow in the failed facets and then this one, in the motion that it frees."""

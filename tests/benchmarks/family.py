@@ -29,30 +29,15 @@ def tower(members):
                 }
             for variable, force in (("Wx", [1, 0, 0]), ("Wy", [0, 1, 0]), ("G", [0, 0, -1])):
                 loads.append({"node": here, "force": force, "variable": variable})
-    group = {
-        "material": "steel",
-        "area": 3e-3,
-        "min_area": 1e-4,
-        "max_area": max(storeys / 280, 1) ** 2 / 5,
+    sizes = {"area": 3e-3, "min_area": 1e-4, "max_area": max(storeys / 280, 1) ** 2 / 5}
+    variables = {
+        "Wx": {"distribution": "normal", "mean": 6, "cov": 0.3},
+        "Wy": {"distribution": "normal", "mean": 3, "cov": 0.3},
+        "G": {"distribution": "normal", "mean": 15, "cov": 0.1},
+        "fy": {"distribution": "normal", "mean": 300e3, "cov": 0.1, "per": "member"},
     }
-    return tomli_w.dumps(
-        {
-            "format": 1,
-            "variables": {
-                "Wx": {"distribution": "normal", "mean": 6, "cov": 0.3},
-                "Wy": {"distribution": "normal", "mean": 3, "cov": 0.3},
-                "G": {"distribution": "normal", "mean": 15, "cov": 0.1},
-                "fy": {"distribution": "normal", "mean": 300e3, "cov": 0.1, "per": "member"},
-            },
-            "materials": {"steel": STEEL | {"axial": {"strength": "fy", "compression": 0.8}}},
-            "groups": {bar["group"]: group for bar in bars.values()},
-            "nodes": nodes,
-            "supports": {f"n0_{k}": "pinned" for k in range(4)},
-            "members": bars,
-            "loads": loads,
-            "design": {"target_beta": 3.8},
-        }
-    )
+    supports = {f"n0_{k}": "pinned" for k in range(4)}
+    return _truss(variables, 0.8, sizes, nodes, supports, bars, loads)
 
 
 def roof(members):
@@ -81,17 +66,23 @@ def roof(members):
                 join("web", a, b, low, f"t{a}_{b}")
     supports = {f"t{i}_{j}": ["z"] for i, j in product(range(0, bays + 1, 5), repeat=2)}
     supports |= {f"t{i}_{j}": "pinned" for i, j in product((0, bays), repeat=2)}
-    group = {"material": "steel", "area": 1e-3, "min_area": 5e-5, "max_area": 0.05}
+    sizes = {"area": 1e-3, "min_area": 5e-5, "max_area": 0.05}
+    variables = {
+        "G": {"distribution": "normal", "mean": 0.8, "cov": 0.1},
+        "S": {"distribution": "gumbel", "mean": 0.7, "cov": 0.3},
+        "fy": {"distribution": "lognormal", "mean": 400e3, "cov": 0.07, "per": "member"},
+    }
+    return _truss(variables, 0.6, sizes, nodes, supports, bars, loads)
+
+
+def _truss(variables, compression, sizes, nodes, supports, bars, loads):
+    axial = {"strength": "fy", "compression": compression}
     return tomli_w.dumps(
         {
             "format": 1,
-            "variables": {
-                "G": {"distribution": "normal", "mean": 0.8, "cov": 0.1},
-                "S": {"distribution": "gumbel", "mean": 0.7, "cov": 0.3},
-                "fy": {"distribution": "lognormal", "mean": 400e3, "cov": 0.07, "per": "member"},
-            },
-            "materials": {"steel": STEEL | {"axial": {"strength": "fy", "compression": 0.6}}},
-            "groups": {bar["group"]: group for bar in bars.values()},
+            "variables": variables,
+            "materials": {"steel": STEEL | {"axial": axial}},
+            "groups": {bar["group"]: {"material": "steel"} | sizes for bar in bars.values()},
             "nodes": nodes,
             "supports": supports,
             "members": bars,
