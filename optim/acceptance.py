@@ -29,6 +29,9 @@ WINDOW = 4
 _SIZING_NOISE, _INDEX_NOISE = 1e-4, 0.05
 """A limit missed by this share, or an index by this much or three errors, counts as noise."""
 
+_TRUSTED = 0.7
+"""A pilot scatters too, so this share of what it misses the aim by is taken as real."""
+
 _NEAR = 0.2
 """Rounds that scatter within this of the target's index are circling the optimum."""
 
@@ -66,10 +69,15 @@ def is_lean(proofs: Sequence[Proof], aims: Sequence[float], prices: Floats) -> b
     return bool(sum(spare) < _SPARE_WEIGHT)
 
 
-def is_correctable(violation: float, proofs: Sequence[Proof], targets: Sequence[float]) -> bool:
+def is_correctable(violation: float, betas: Sequence[float], targets: Sequence[float]) -> bool:
     """Whether one small step mends a checked design. If not, the loop resumes."""
-    spare = (proof.estimate.beta - target for proof, target in zip(proofs, targets, strict=True))
+    spare = (beta - target for beta, target in zip(betas, targets, strict=True))
     return violation <= ROUNDING and abs(min(spare, default=math.inf)) < _CORRECTABLE
+
+
+def believed(beta: float, aim: float) -> float:
+    """The index of a design that the rounds put at the aim, and a pilot at β."""
+    return aim + _TRUSTED * (beta - aim)
 
 
 def is_quiet(step: Step, enough: float, error: float | None) -> bool:

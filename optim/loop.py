@@ -50,12 +50,16 @@ FINE = Schedule("accurate", 0.08, 0.007, 0.02, 40, coarseness=1.8)
 
 @dataclass(frozen=True, eq=False)
 class Descent:
-    """Where a stage ended. It is `stuck` if no step could bring it nearer to the criteria."""
+    """Where a stage ended. It is `stuck` if no step could bring it nearer to the criteria.
+
+    `recent` has its last steps, if they scattered, for a finer stage to measure its gain by.
+    """
 
     step: Step
     moves: Floats
     settled: bool = False
     stuck: bool = False
+    recent: Sequence[Step] = ()
 
     @property
     def rank(self) -> tuple[float, float]:
@@ -117,6 +121,10 @@ class Search(ABC, Generic[D]):
     def round(self, stage: Stage, system: D, beta: float | None) -> Round:
         """The next entry of the history."""
 
+    def rehearsals(self, system: D) -> list[Local]:
+        """Each index by the pilots of its check; none where they would not spare a check."""
+        return []
+
     def limits(self, system: D) -> Limits:
         """The criteria that need no simulation."""
         return Limits(())
@@ -172,6 +180,7 @@ def descend(
     step = before.step if before else Step(sizes, np.inf, 0.0, 0.0, np.zeros(len(run.aims)), np.inf)
     enough = schedule.gain * (run.precision if schedule.stage == "accurate" else 1.0)
     steps: list[Step] = []
+    recent = before.recent if before else ()
     last, quiet, stalled = np.zeros(len(sizes)), 0, 0
     while len(steps) < schedule.rounds and not run.spent:
         system = run.system(sizes)
@@ -191,12 +200,13 @@ def descend(
         stalled = stalled + 1 if acceptance.is_stalled(step) else 0
         if quiet == (1 if schedule.stage == "cheap" else 2) or stalled == 2:
             return Descent(step, moves, settled=bool(quiet), stuck=not quiet)
-        if schedule.stage == "accurate" and acceptance.has_levelled(steps, enough):
-            return Descent(_average(run, steps[-acceptance.WINDOW :]), moves, settled=True)
+        if schedule.stage == "accurate" and acceptance.has_levelled([*recent, *steps], enough):
+            recent = steps[-acceptance.WINDOW :]
+            return Descent(_average(run, recent), moves, settled=True, recent=recent)
     return Descent(step, moves)
 
 
-def _average(run: Search[D], steps: list[Step]) -> Step:
+def _average(run: Search[D], steps: Sequence[Step]) -> Step:
     """The middle of designs that scatter round the optimum, which is better than any of them."""
     middle = run.space.within(np.mean([step.sizes for step in steps], axis=0))
     return replace(
@@ -209,7 +219,7 @@ def _average(run: Search[D], steps: list[Step]) -> Step:
 
 def finish(run: Search[D], descent: Descent) -> Outcome[D]:
     """Check the design, and correct it until it passes with no weight to spare."""
-    passed = None
+    passed, descent = None, _rehearsed(run, descent)
     for _ in range(_CHECKS):
         sizes, system, violation = _within_limits(run, descent.step.sizes)
         proofs, prices = run.prove(system), descent.step.prices
@@ -224,21 +234,36 @@ def finish(run: Search[D], descent: Descent) -> Outcome[D]:
             return passed or replace(outcome, status="infeasible")
         if run.spent:
             break
-        if descent.settled and acceptance.is_correctable(violation, proofs, run.targets):
-            descent = _corrected(run, system, sizes, proofs, descent)
+        betas = [proof.estimate.beta for proof in proofs]
+        if descent.settled and acceptance.is_correctable(violation, betas, run.targets):
+            each = zip(run.estimates(system, ROUGH, search=False), betas, proofs, strict=True)
+            indices = [local.levelled(beta, proof.error) for local, beta, proof in each]
+            descent = _corrected(run, system, sizes, indices, descent)
         else:
             descent = descend(run, sizes, FINE, descent) if proofs else descend(run, sizes, SIZING)
     return passed or outcome
 
 
-def _corrected(
-    run: Search[D], system: D, sizes: Floats, proofs: Sequence[Proof], descent: Descent
-) -> Descent:
-    """A small step from a checked design, with each estimate set to its check's index."""
+def _rehearsed(run: Search[D], descent: Descent) -> Descent:
+    """A settled design, corrected by the pilots of its check before the rest is spent."""
+    sizes, system, violation = _within_limits(run, descent.step.sizes)
+    if not (indices := run.rehearsals(system) if descent.settled and not run.spent else []):
+        return descent
+    betas = [local.beta for local in indices]
+    run.record("accurate", system, betas)
+    if not acceptance.is_correctable(violation, betas, run.targets):
+        return descend(run, sizes, FINE, descent) if np.less(betas, run.aims).any() else descent
     indices = [
-        replace(local, beta=min(proof.estimate.beta, local.beta + 1))
-        for local, proof in zip(run.estimates(system, ROUGH, search=False), proofs, strict=True)
+        local.levelled(acceptance.believed(local.beta, aim), local.error)
+        for local, aim in zip(indices, run.aims, strict=True)
     ]
+    return _corrected(run, system, sizes, indices, descent)
+
+
+def _corrected(
+    run: Search[D], system: D, sizes: Floats, indices: Sequence[Local], descent: Descent
+) -> Descent:
+    """A small step from a design whose indices are well known."""
     step = run.step(system, sizes, np.full(len(sizes), 0.002), indices, descent.step.prices)
     if step.remaining:
         return descend(run, step.sizes, FINE, descent)

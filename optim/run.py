@@ -55,6 +55,10 @@ class Run(Search[System]):
             return [self.target.cheap(system, search)]
         return [self.target.accurate(system, schedule.coarseness * self.precision, search)]
 
+    def rehearsals(self, system: System) -> list[Local]:
+        local = None if self.target is None else self.target.rehearse(system)
+        return [] if local is None else [local]
+
     def checks(self, system: System) -> list[Proof]:
         return [] if self.target is None else [self.target.check(system)]
 

@@ -6,6 +6,7 @@ takes a few dozen analyses, and is an estimate.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -23,6 +24,10 @@ _NOTICEABLE = 0.1
 
 _STIFF = 60.0
 """With a critical factor above this at the design points, order 2 takes about 1% of the load."""
+
+_LARGE, _SLENDER = 500, 2.0
+"""Beyond so many members a path takes seconds. So none is followed twice, and a load alone is tried
+only where its critical factor is below the second number."""
 
 _CURVE = "b"
 """The middle one of the buckling curves stands in for the one that a study does not name."""
@@ -119,7 +124,8 @@ def _system(system: System, structure: Structure) -> System:
 
 def _index(governing: Ranking, beta: float, fuller: System, stiff: float) -> float:
     """β less what the governing modes lose in the fuller system; β itself if that is `stiff`."""
-    few = 2 + 4000 // len(fuller.statics.structure.members)
+    members = len(fuller.statics.structure.members)
+    few = 2 + 4000 // members * (members <= _LARGE)
     governing = governing.subset(np.arange(len(governing.modes))[:few])
     known = dict(zip(governing.system.vector.labels, governing.points.point.T, strict=True))
     u = np.column_stack(
@@ -130,13 +136,20 @@ def _index(governing: Ranking, beta: float, fuller: System, stiff: float) -> flo
         np.append([mode.case for mode in governing.modes], cases),
         np.vstack([fuller.terms.at(u), y]),
     )
-    loaded = (in_case(fuller, case, sample) for case, sample in zip(cases.tolist(), y, strict=True))
-    if stiff < np.inf and all(
-        Stiffness(fuller.assembly.layout, row).is_stable(stiff) for row in loaded
-    ):
+    layout = fuller.assembly.layout
+
+    def is_stable(k: int, factor: float) -> bool:
+        return Stiffness(layout, in_case(fuller, int(cases[k]), y[k])).is_stable(factor)
+
+    if stiff < np.inf and all(is_stable(k, stiff) for k in range(len(y))):
         return beta
-    modes = rank(fuller, modes_at(fuller, cases, y)).shortened(2 * few)
-    modes = verified(refined(modes, passes=2), min(few, POINTS))
+    if members <= _LARGE:
+        modes = rank(fuller, modes_at(fuller, cases, y)).shortened(2 * few)
+        modes = verified(refined(modes, passes=2), min(few, POINTS))
+    else:
+        buckling = (k for k in range(len(u), len(y)) if not is_stable(k, _SLENDER))
+        chosen = [*range(len(u)), *islice(buckling, 2)]
+        modes = rank(fuller, modes_at(fuller, cases[chosen], y[chosen]))
     if fuller.level == 0:
         return float(modes.points.beta.min(initial=np.inf))
     return min(beta - governing.cheap_beta, 0.0) + modes.cheap_beta

@@ -21,7 +21,7 @@ from reliability.settings import Settings
 from reliability.structure.gauges import Gauges
 
 CLEARLY = -1e-3
-"""A margin in single precision proves failure only below this many standard deviations."""
+"""A listed mode proves failure only below this many standard deviations, well clear of rounding."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -28,6 +28,9 @@ def hunt_mechanisms(first: Ranking, known: Ranking, quick: bool = False) -> Rank
     beta, groups = first.points.beta, system.elements.group[facets]
     order = np.argsort(beta, kind="stable")
     weakest = least_of_each(beta, groups * len(system.cases) + cases)
+    if quick:  # many groups take turns
+        turns = -(-len(weakest) // _POINTS)
+        weakest = weakest[len(known.modes) % turns :: turns]
     seeds = np.union1d(order[: _POINTS // 2 if quick else 2 * _POINTS], weakest)
     y = system.terms.at(_REACH * first.points.subset(seeds).alpha)
     modes = limits.mechanisms(cases[seeds], y)

@@ -10,19 +10,19 @@ import numpy as np
 from scipy import sparse
 from scipy.special import log_ndtr, ndtr
 
-from reliability.arrays import Floats, Ints
+from reliability.arrays import LANES, Floats, Ints
 from reliability.margins.paths import Path, first_failures
 from reliability.margins.points import TOLERANCE, DesignPoints, design_points
 from reliability.margins.rows import Margins, Mode, mode_margins
 from reliability.margins.system import System
 from reliability.probability.normal import FARTHEST, hazard, index_of
+from reliability.structure.packed import Rows, aligned, packed
 from reliability.threads import in_threads, slices
 
 _LONGEST_LIST = 6000
 _FIRST, _ROUGHLY = 1500, 0.3
 """So many first failures steer a search, with their design points found to this distance."""
 
-_DENSE = 0.02
 _NEIGHBOURS = 400
 """The overlap of a mode is estimated from at most about this many others."""
 
@@ -135,18 +135,8 @@ class Ranking:
         return self.nearest(y, 1)[1].min(axis=1, initial=np.inf)
 
     def distances(self, y: Floats) -> Floats:
-        """From each sample to each mode: the largest of its margins, in standard deviations and
-        single precision.
-        """
-        rows, steps, deeper = self._screen
-        scaled = (y / self.system.terms.typical).astype(np.float32)
-        if deeper is None:
-            return scaled @ rows.T
-        margins = rows @ np.ascontiguousarray(scaled.T)
-        distance = margins[steps[:, 0]]
-        for k, longer in enumerate(deeper, start=1):
-            distance[longer] = np.maximum(distance[longer], margins[steps[longer, k]])
-        return np.ascontiguousarray(distance.T)
+        """From each sample to each mode: the largest of its margins, in standard deviations."""
+        return self._screened(y, np.zeros((0, len(self.modes))), len(self.modes))[2]
 
     def nearest(self, y: Floats, count: int, shifts: Floats | None = None) -> tuple[Ints, Floats]:
         """For each sample, the `count` modes nearest to occurring, and their distances.
@@ -156,20 +146,13 @@ class Ranking:
         count = min(count, len(self.modes))
         if not count or not len(y):
             return np.zeros((len(y), count), dtype=int), np.zeros((len(y), count))
-        _ = self._screen  # once, before the threads ask for it
-
-        def piece(part: slice) -> tuple[Ints, Floats]:
-            distance = self.distances(y[part])
-            which = np.empty((len(distance), count), dtype=int)
-            least, every = np.empty(which.shape), np.arange(len(distance))
-            for k in range(count):
-                which[:, k] = (distance if shifts is None else distance + shifts[k]).argmin(axis=1)
-                least[:, k] = distance[every, which[:, k]]
-                distance[every, which[:, k]] = np.inf
-            return which, least
-
-        found = in_threads(piece, slices(len(y), len(self.modes) + y.shape[1], 1_000_000))
-        return np.vstack([which for which, _ in found]), np.vstack([d for _, d in found])
+        added = np.zeros((count, len(self.modes))) if shifts is None else shifts[:count]
+        work = len(self._screen[0].values) + y.shape[1] + added.size
+        parts = slices(len(y), 1, max(8 * LANES, 10_000_000 // work))
+        which, least, _ = zip(
+            *in_threads(lambda p: self._screened(y[p], added), parts), strict=True
+        )
+        return np.vstack(which), np.vstack(least)
 
     @property
     def used(self) -> tuple[sparse.csr_array, Ints, Floats]:
@@ -179,18 +162,25 @@ class Ranking:
         return self.margins.coefficients[used], steps, self.points.sigma[used]
 
     @cached_property
-    def _screen(self) -> tuple[Floats, Ints, list[Ints | slice] | None]:
-        """The margins in use, standardised; dense and in the modes' order if that is quicker."""
+    def _screen(self) -> tuple[Rows, Rows]:
+        """The margins in use, in standard deviations, and a row for each mode with its own."""
         used, steps, sigma = self.used
-        rows = used.multiply(1 / sigma[:, None]).tocsr()
-        rows = rows.multiply(self.system.terms.typical).tocsr().astype(np.float32)
-        if steps.shape[1] == 1 and rows.nnz > _DENSE * np.prod(rows.shape):
-            return rows[steps[:, 0]].toarray(), steps, None
-        longer = [self.margins.lengths > k for k in range(1, steps.shape[1])]
-        deeper: list[Ints | slice] = [
-            slice(None) if mask.mean() > 0.5 else np.flatnonzero(mask) for mask in longer
-        ]
-        return rows, steps, deeper
+        rows, lengths = packed(used), self.margins.lengths
+        rows.values[:] /= np.repeat(sigma, np.diff(used.indptr))
+        own = steps[np.arange(steps.shape[1]) < lengths[:, None]]
+        starts = np.append(0, lengths.cumsum())
+        return rows, Rows(starts.astype(np.uint32), own.astype(np.uint32), np.zeros(0))
+
+    def _screened(self, y: Floats, shifts: Floats, width: int = 0) -> tuple[Ints, Floats, Floats]:
+        from reliability.search.screening import screen
+
+        (rows, modes), shape = self._screen, (len(y), len(shifts))
+        sizes = y.shape[1], len(rows.starts) - 1, len(self.modes), 1
+        terms, margins, distances, chosen = (aligned(size) for size in sizes)
+        found = np.empty(shape, dtype=int), np.empty(shape), np.empty((len(y), width))
+        y, shifts = (np.ascontiguousarray(a, float) for a in (y, shifts))
+        screen(rows, modes, y, shifts, (terms, margins, distances, chosen), found)
+        return found
 
 
 def rank(system: System, modes: Iterable[Mode], tolerance: float = TOLERANCE) -> Ranking:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -75,31 +75,46 @@ def shortfall_of(pf: float, cov: float, wanted: float) -> float:
     return (max(cov, 3 * error) / wanted) ** 2
 
 
+def pilots(
+    judge: Judge, ranking: Ranking, settings: Settings, rng: np.random.Generator
+) -> Iterator[Survey]:
+    """Batches that lengthen the list until it explains nearly all failures."""
+    unexplained, pf = 1.0, 1.0
+    for _ in range(min(_PILOTS, settings.max_samples // (5 * _BATCH))):
+        light = _light(judge, ranking, pf)
+        yield (
+            pilot := survey(judge, ranking, mixture(ranking, judge.first), _BATCH, rng, light=light)
+        )
+        ranking, pf, before = pilot.ranking.shortened(), float(pilot.scores.mean()), unexplained
+        unexplained = pilot.scores[pilot.verdict.novel].sum() / (pilot.scores.sum() or 1)
+        if unexplained < _EXPLAINED or unexplained > 0.8 * before:
+            break
+
+
+def _light(judge: Judge, ranking: Ranking, pf: float) -> float:
+    return 0.0 if judge.traits.exact else _LIGHT * min(ndtr(-ranking.cheap_beta), pf, 0.01)
+
+
 def check(
     judge: Judge,
     ranking: Ranking,
     settings: Settings,
     rng: np.random.Generator,
     progress: Callable[[int, float], None] | None = None,
+    piloted: float | None = None,
 ) -> Checked:
     """Sample until the precision is met.
 
-    The modes only steer the samples. Pilot batches lengthen the list until it explains nearly all
-    failures, and are then set aside. If one heavy sample later shows a mode that the density
-    starves, the count starts again with that mode in it.
+    The modes only steer the samples. The pilots are set aside, and are left out where others have
+    just found the failure probability `piloted` for nearly this design. If one heavy sample later
+    shows a mode that the density starves, the count starts again with that mode in it.
     """
     wanted = precision(judge, settings)
-    largest = int(np.clip(4e6 // judge.system.terms.count, _BATCH, 40_000))
-    used, unexplained = 0, 1.0
-    light = 0.0 if judge.traits.exact else _LIGHT * min(ndtr(-ranking.cheap_beta), 0.01)
-    for _ in range(min(_PILOTS, settings.max_samples // (5 * _BATCH))):
-        pilot = survey(judge, ranking, mixture(ranking, judge.first), _BATCH, rng, light=light)
-        light = min(light, _LIGHT * float(pilot.scores.mean()))
-        ranking, used, before = pilot.ranking.shortened(), used + _BATCH, unexplained
-        unexplained = pilot.scores[pilot.verdict.novel].sum() / (pilot.scores.sum() or 1)
-        if unexplained < _EXPLAINED or unexplained > 0.8 * before:
-            break
-
+    largest = int(np.clip(2e6 // judge.system.terms.count, _BATCH, 40_000))
+    used, pf = 0, piloted or 1.0
+    for pilot in () if piloted else pilots(judge, ranking, settings, rng):
+        ranking, used, pf = pilot.ranking.shortened(), used + _BATCH, float(pilot.scores.mean())
+    light = _light(judge, ranking, pf)
     for restarts in range(_RESTARTS, -1, -1):
         steering, tally, undecided, count = mixture(ranking, judge.first), Tally(), 0, _BATCH
         kept: list[tuple[Floats, Floats]] = []

@@ -60,8 +60,9 @@ class Mixture:
         def piece(part: slice) -> Floats:
             terms = self._log_terms(points[part])
             top = terms.max(axis=1)
-            total = np.exp(np.maximum(terms - top[:, None], -60)).sum(axis=1)
-            return np.exp(-top.astype(float)) / total
+            terms -= top[:, None]
+            np.exp(np.maximum(terms, -60, out=terms), out=terms)
+            return np.exp(-top.astype(float)) / terms.sum(axis=1)
 
         return np.concatenate([np.zeros(0), *in_threads(piece, self._slices(len(points)))])
 
@@ -70,7 +71,7 @@ class Mixture:
         return softmax(self._log_terms(points)[:, : len(self.centres)].astype(float), axis=1)
 
     def _slices(self, count: int) -> list[slice]:
-        return slices(count, sum(self.centres.shape), 500_000)
+        return slices(count, 1, max(250_000 // sum(self.centres.shape), 128))
 
     def _placed(self, marks: Floats, points: Floats) -> Floats:
         centres, shares, width = self._components
@@ -88,12 +89,17 @@ class Mixture:
         width = float(np.sqrt(max(1.0, (reach + 1) / max(size, 1))))
         return np.vstack([self.centres, np.zeros(size)]), shares / shares.sum(), width
 
+    @cached_property
+    def _single(self) -> tuple[Floats, Floats]:
+        centres, shares, _ = self._components
+        offsets = np.log(shares) - np.square(centres).sum(axis=1) / 2
+        return centres.T.astype(np.float32), offsets.astype(np.float32)
+
     def _log_terms(self, points: Floats) -> Floats:
         """ln(share · component / φ) for each point and component. Single precision is enough."""
-        centres, shares, width = self._components
-        offsets = np.log(shares) - np.square(centres).sum(axis=1) / 2
-        terms = points.astype(np.float32) @ centres.T.astype(np.float32)
-        terms += offsets.astype(np.float32)
+        (centres, offsets), width = self._single, self._components[2]
+        terms = points.astype(np.float32) @ centres
+        terms += offsets
         if width > 1:
             terms[:, -1] += np.square(points).sum(axis=1) / 2 * (1 - width**-2)
             terms[:, -1] -= points.shape[1] * np.log(width)

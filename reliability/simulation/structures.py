@@ -81,7 +81,7 @@ def structure_margin(judge: Judge, ranking: Ranking, undecided: Callable[[int], 
 
     def function(points: Floats) -> Floats:
         y = system.terms.at(points)
-        distance = np.minimum(ranking.distance(y), 100.0).astype(float)
+        distance = np.minimum(ranking.distance(y), 100.0)
         verdict = judge.judge(y, ranking)
         undecided(verdict.undecided)
         below, above = np.minimum(distance, -_TRIFLE), np.maximum(distance, _TRIFLE)

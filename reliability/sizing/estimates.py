@@ -45,6 +45,14 @@ class Local:
     guards: Linearised
     elsewhere: Callable[[], Elsewhere] = lambda: Elsewhere.joined([])
 
+    def levelled(self, beta: float, error: float) -> Local:
+        """The same at an index that is better known. No single mode can lie clearly below that."""
+        beta = min(beta, self.beta + 1)
+        lift = max(beta - 2 * error - self.guards.values.min(initial=np.inf), 0.0)
+        return replace(
+            self, beta=beta, guards=replace(self.guards, values=self.guards.values + lift)
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Elsewhere:
@@ -162,7 +170,7 @@ def trial_shifts(modes: Linearised, rng: np.random.Generator) -> Floats:
     """
     sizes = np.geomspace(0.02, 0.2, NEIGHBOURS // 2 - 1)
     moves = rng.standard_normal((len(sizes), modes.slopes.shape[1])) * sizes[:, None]
-    return (np.vstack([0 * moves[:2], moves, -moves]) @ modes.slopes.T).astype(np.float32)
+    return np.vstack([0 * moves[:2], moves, -moves]) @ modes.slopes.T
 
 
 def accurate_estimate(survey: Survey, rng: np.random.Generator) -> Local:

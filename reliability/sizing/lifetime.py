@@ -92,6 +92,9 @@ class LifetimeTarget:
         local = _first_order(life)
         return replace(_smoothed(pf, error, parts, local.guards), elsewhere=local.elsewhere)
 
+    def rehearse(self, system: System) -> Local | None:
+        return None
+
     def check(self, system: System) -> Proof:
         life, rest = self._life(system, search=True)
         life = learn(learn(life, 500, self._rng), 1_000, self._rng)
@@ -212,7 +215,7 @@ def _part(life: Life, k: int, count: int, rng: np.random.Generator) -> _Part:
     stratum, steering = life.strata[k], life.steering[k]
     survey = _situation(stratum).sample(steering.centres, steering.shares, count, rng)
     distance = survey.ranking.distance(survey.y)
-    nearness = np.where(survey.verdict.failed, 1.0, np.exp(-2 * np.abs(distance, dtype=float)))
+    nearness = np.where(survey.verdict.failed, 1.0, np.exp(-2 * np.abs(distance)))
     kept, factors = thinned(survey.weights * nearness * (nearness > 0.05), rng)
     firsts, sole = np.zeros((2, count))
     counted = life.firsts(stratum, survey.x[kept], np.array([life.years]), rng, _DRAWS)

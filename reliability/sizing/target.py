@@ -9,6 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from reliability.analysis.explain import explain
+from reliability.arrays import Floats
 from reliability.judges.choice import judge_of
 from reliability.judges.judge import Judge
 from reliability.margins.rows import Mode
@@ -16,8 +17,8 @@ from reliability.margins.system import System
 from reliability.results import Analysis, Estimate
 from reliability.search.ranking import Ranking
 from reliability.settings import Settings
-from reliability.simulation.check import check, index_error
-from reliability.simulation.survey import mixture, survey
+from reliability.simulation.check import check, index_error, pilots, precision
+from reliability.simulation.survey import Survey, mixture, survey
 from reliability.sizing.estimates import Local, accurate_estimate, cheap_estimate
 
 _MATTERS = 1e-3
@@ -25,6 +26,18 @@ _MATTERS = 1e-3
 
 FEW_FAILURES = 20
 """With fewer failed samples than this, the cheap estimate is the better one."""
+
+
+_COARSE = 0.02
+"""A check with this cov or more is coarse because it is dear, and a pilot is nearly as precise."""
+
+_NEARLY = 0.04
+"""A design whose capacities are within this share of another's needs no pilots of its own."""
+
+
+def _is_telling(batch: Survey) -> bool:
+    failures = batch.verdict.failed.sum()
+    return bool(failures >= FEW_FAILURES and batch.scores.mean() <= 0.95 and batch.ranking.modes)
 
 
 def round_samples(system: System, variance: float, cov: float) -> float:
@@ -59,6 +72,9 @@ class Target(Protocol):
     def accurate(self, system: System, cov: float, search: bool) -> Local:
         """The accurate estimate, from samples that give about this coefficient of variation."""
 
+    def rehearse(self, system: System) -> Local | None:
+        """The accurate estimate from the pilots of a check, if that is dear enough to aim well."""
+
     def check(self, system: System) -> Proof:
         """Simulate with fresh samples, and keep the modes that turn up."""
 
@@ -78,6 +94,7 @@ class SystemTarget:
         self._ranking: Ranking | None = None
         self._added = 0
         self._variance = 6.0
+        self._piloted: tuple[Floats, float] | None = None
 
     @property
     def counts(self) -> tuple[int, int]:
@@ -93,17 +110,31 @@ class SystemTarget:
             judge, ranking, mixture(ranking, judge.first), count, self._rng, exploring=True
         )
         ranking, scores = self.keep(judge, batch.ranking), batch.scores
-        if batch.verdict.failed.sum() < FEW_FAILURES or scores.mean() > 0.95 or not ranking.modes:
+        if not _is_telling(batch):
             return cheap_estimate(ranking)
         self._variance = (self._variance + min((scores / scores.mean()).var(), 40.0)) / 2
         return accurate_estimate(batch, self._rng)
 
+    def rehearse(self, system: System) -> Local | None:
+        judge, last = judge_of(system), None
+        if precision(judge, self._settings) < _COARSE:
+            return None
+        for last in pilots(judge, self.ranked(judge, search=True), self._settings, self._rng):
+            self.keep(judge, last.ranking)
+        if last is None or not _is_telling(last):
+            return None
+        self._piloted = system.terms.typical, float(last.scores.mean())
+        return accurate_estimate(last, self._rng)
+
     def check(self, system: System) -> Proof:
-        judge = judge_of(system)
-        ranking = self.ranked(judge, search=True)
+        judge, sizes = judge_of(system), system.terms.typical
+        before, pf = self._piloted or (0 * sizes, 0.0)
+        piloted = pf if pf and np.allclose(sizes, before, rtol=_NEARLY, atol=0) else None
+        ranking = self.ranked(judge, search=not piloted)
         sound = judge.sound(ranking)
-        checked = check(judge, sound, self._settings, self._rng)
+        checked = check(judge, sound, self._settings, self._rng, piloted=piloted)
         self.keep(judge, checked.ranking.including(ranking.without(sound.modes).modes))
+        self._piloted = sizes, checked.estimate.pf if checked.estimate.cov else 0.0
         return Proof(checked.estimate, lambda: explain(checked, self._rng))
 
     def remembered(self) -> tuple[Mode, ...]:

@@ -9,7 +9,7 @@ from reliability.arrays import LANES, Floats
 from reliability.structure.elastic import Elastic
 from reliability.structure.elements import Elements
 from reliability.structure.limit_analysis import LARGEST_FACTOR, Collapse
-from reliability.structure.packed import packed
+from reliability.structure.packed import aligned, packed
 from reliability.structure.plastic import records as r
 from reliability.structure.plastic.patterns import Ordering
 from reliability.threads import shared_out, slices
@@ -109,18 +109,11 @@ class Prover:
             np.empty(len(y)), *(np.zeros((len(y) * flows, n)) for n in (facets, unknowns))
         )
         work = r.Work(
-            facets=_lanes(r.FLOW_STEP + 1, facets),
-            vectors=_lanes(r.COLUMN + 1, unknowns),
-            numbers=_lanes(r.IMBALANCE + 1),
-            matrix=_lanes(len(program.pattern.rows)),
+            facets=aligned(r.FLOW_STEP + 1, facets),
+            vectors=aligned(r.COLUMN + 1, unknowns),
+            numbers=aligned(r.IMBALANCE + 1),
+            matrix=aligned(len(program.pattern.rows)),
             sample=np.full(LANES, -1),
         )
         collapse(program, work, r.Samples(*rows), float(ceiling), found)
         return found
-
-
-def _lanes(*shape: int) -> Floats:
-    """An array whose rows do not straddle the lines of the processor's cache."""
-    room = np.full((int(np.prod(shape)) + 1) * LANES, np.nan)
-    first = -room.ctypes.data % room[:LANES].nbytes // room.itemsize
-    return room[first : first - LANES].reshape(*shape, LANES)
