@@ -9,7 +9,7 @@ import numpy as np
 
 from optim.step import INDEX_UNIT, Step
 from reliability.arrays import Floats
-from reliability.sizing import Proof
+from reliability.sizing import Local, Proof
 
 ROUNDING = 1e-7
 """A limit counts as met down to this share below zero."""
@@ -29,8 +29,8 @@ WINDOW = 4
 _SIZING_NOISE, _INDEX_NOISE = 1e-4, 0.05
 """A limit missed by this share, or an index by this much or three errors, counts as noise."""
 
-_TRUSTED = 0.7
-"""A pilot scatters too, so this share of what it misses the aim by is taken as real."""
+_LEAST_DOUBT = 0.012
+"""Rounds that all meet their aim still leave the index unknown by about this much."""
 
 _NEAR = 0.2
 """Rounds that scatter within this of the target's index are circling the optimum."""
@@ -75,9 +75,10 @@ def is_correctable(violation: float, betas: Sequence[float], targets: Sequence[f
     return violation <= ROUNDING and abs(min(spare, default=math.inf)) < _CORRECTABLE
 
 
-def believed(beta: float, aim: float) -> float:
-    """The index of a design that the rounds put at the aim, and a pilot at β."""
-    return aim + _TRUSTED * (beta - aim)
+def believed(pilot: Local, aim: float, steps: Sequence[Step]) -> float:
+    """The index of a design that these steps have put at the aim, weighed against a pilot's."""
+    doubt = _LEAST_DOUBT**2 + np.mean([(step.violation / INDEX_UNIT) ** 2 for step in steps])
+    return float(aim + doubt / (doubt + pilot.error**2) * (pilot.beta - aim))
 
 
 def is_quiet(step: Step, enough: float, error: float | None) -> bool:

@@ -253,8 +253,9 @@ def _rehearsed(run: Search[D], descent: Descent) -> Descent:
     run.record("accurate", system, betas)
     if not acceptance.is_correctable(violation, betas, run.targets):
         return descend(run, sizes, FINE, descent) if np.less(betas, run.aims).any() else descent
+    steps = descent.recent or [descent.step]
     indices = [
-        local.levelled(acceptance.believed(local.beta, aim), local.error)
+        local.levelled(acceptance.believed(local, aim, steps), local.error)
         for local, aim in zip(indices, run.aims, strict=True)
     ]
     return _corrected(run, system, sizes, indices, descent)

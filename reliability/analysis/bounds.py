@@ -7,6 +7,7 @@ from reliability.search.found import Found
 from reliability.search.ranking import Ranking, rank
 from reliability.simulation.survey import mixture
 from reliability.simulation.tally import Tally
+from reliability.threads import slices
 
 _PAIRED = 300
 """Ditlevsen's bounds use this many of the likeliest margins; the others add to the upper one."""
@@ -58,7 +59,8 @@ def _sampled_union(ranking: Ranking, rng: np.random.Generator) -> tuple[float, f
         return 0.0, 0.0
     count = int(np.clip(4e7 // (len(ranking.modes) + ranking.system.terms.count), 5000, 60_000))
     density, tally = mixture(ranking), Tally()
-    u = density.stratified(count, rng)
-    tally.add(density.ratio(u) * (ranking.distance(ranking.system.terms.at(u)) <= 0))
+    for part in slices(count, ranking.system.terms.count, 4_000_000):
+        u = density.stratified(part.stop - part.start, rng)
+        tally.add(density.ratio(u) * (ranking.distance(ranking.system.terms.at(u)) <= 0))
     error = 3 * tally.cov * tally.mean if tally.hits else 0.0
     return float(np.clip(tally.mean - error, 0.0, 1.0)), min(tally.mean + error, 1.0)

@@ -1,15 +1,15 @@
 """What the index would be with the buckling that a study leaves out.
 
 The paths of the fuller model are followed from the design points of the modes that govern. That
-takes a few dozen analyses, and is an estimate.
+takes a few dozen analyses, and is an estimate. A large structure gets only its critical factor.
 """
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 
+from reliability.arrays import Floats, Ints
 from reliability.errors import ModelError, listed
 from reliability.margins.model import Model, assemble
 from reliability.margins.system import System
@@ -25,9 +25,9 @@ _NOTICEABLE = 0.1
 _STIFF = 60.0
 """With a critical factor above this at the design points, order 2 takes about 1% of the load."""
 
-_LARGE, _SLENDER = 500, 2.0
-"""Beyond so many members a path takes seconds. So none is followed twice, and a load alone is tried
-only where its critical factor is below the second number."""
+_LARGE, _FLEXIBLE = 500, 30.0
+"""Beyond so many members a path takes seconds. A critical factor below the second number is then
+reported in place of an index."""
 
 _CURVE = "b"
 """The middle one of the buckling curves stands in for the one that a study does not name."""
@@ -58,7 +58,9 @@ def _omissions(governing: Ranking, beta: float) -> Iterator[str]:
     structure = replace(system.statics.structure, groups=system.groups)
     if structure.theory.order == 1:
         fuller = _system(system, replace(structure, theory=replace(structure.theory, order=2)))
-        if (index := _index(governing, beta, fuller, _STIFF)) < beta - _NOTICEABLE:
+        if len(structure.members) > _LARGE:
+            yield from _flexibility(governing, fuller)
+        elif (index := _index(governing, beta, fuller, _STIFF)) < beta - _NOTICEABLE:
             yield (
                 f"This is a first-order analysis, and the index leans on that: on the deformed "
                 f"shape it would be about {index:.1f}, not {beta:.2f}. Set `order = 2` under "
@@ -122,34 +124,40 @@ def _system(system: System, structure: Structure) -> System:
     return System(assembly, structure.groups, system.level)
 
 
-def _index(governing: Ranking, beta: float, fuller: System, stiff: float) -> float:
-    """β less what the governing modes lose in the fuller system; β itself if that is `stiff`."""
-    members = len(fuller.statics.structure.members)
-    few = 2 + 4000 // members * (members <= _LARGE)
-    governing = governing.subset(np.arange(len(governing.modes))[:few])
+def _samples(governing: Ranking, fuller: System) -> tuple[Ints, Floats]:
+    """Cases and samples of the fuller system: at the design points, and with each load alone."""
     known = dict(zip(governing.system.vector.labels, governing.points.point.T, strict=True))
     u = np.column_stack(
         [known.get(label, 0 * governing.points.beta.clip(0, 1)) for label in fuller.vector.labels]
     )
     cases, y = heavy_loads(fuller)
-    cases, y = (
-        np.append([mode.case for mode in governing.modes], cases),
-        np.vstack([fuller.terms.at(u), y]),
-    )
-    layout = fuller.assembly.layout
+    cases = np.append([mode.case for mode in governing.modes], cases)
+    return cases, in_case(fuller, cases.tolist(), np.vstack([fuller.terms.at(u), y]))
 
-    def is_stable(k: int, factor: float) -> bool:
-        return Stiffness(layout, in_case(fuller, int(cases[k]), y[k])).is_stable(factor)
 
-    if stiff < np.inf and all(is_stable(k, stiff) for k in range(len(y))):
+def _flexibility(governing: Ranking, fuller: System) -> Iterator[str]:
+    """What order 2 takes by the formula of Merchant (1954) and Rankine: 1 / λ = 1 + 1 / λcr."""
+    least = _FLEXIBLE
+    for y in _samples(governing.subset(np.arange(1)), fuller)[1]:
+        if not (stiffness := Stiffness(fuller.assembly.layout, y)).is_stable(least):
+            least = stiffness.factor(least, 0.01)
+    if least < _FLEXIBLE:
+        yield (
+            "This is a first-order analysis, and the index leans on that: under the loads that "
+            f"fail it the elastic critical factor is {least:.2g}, so on the deformed shape it may "
+            f"carry about {1 / (1 + least):.0%} less. Set `order = 2` under [analysis]."
+        )
+
+
+def _index(governing: Ranking, beta: float, fuller: System, stiff: float) -> float:
+    """β less what the governing modes lose in the fuller system; β itself if that is `stiff`."""
+    few = 2 + 4000 // len(fuller.statics.structure.members)
+    governing = governing.subset(np.arange(len(governing.modes))[:few])
+    cases, y = _samples(governing, fuller)
+    if stiff < np.inf and all(Stiffness(fuller.assembly.layout, row).is_stable(stiff) for row in y):
         return beta
-    if members <= _LARGE:
-        modes = rank(fuller, modes_at(fuller, cases, y)).shortened(2 * few)
-        modes = verified(refined(modes, passes=2), min(few, POINTS))
-    else:
-        buckling = (k for k in range(len(u), len(y)) if not is_stable(k, _SLENDER))
-        chosen = [*range(len(u)), *islice(buckling, 2)]
-        modes = rank(fuller, modes_at(fuller, cases[chosen], y[chosen]))
+    modes = rank(fuller, modes_at(fuller, cases, y)).shortened(2 * few)
+    modes = verified(refined(modes, passes=2), min(few, POINTS))
     if fuller.level == 0:
         return float(modes.points.beta.min(initial=np.inf))
     return min(beta - governing.cheap_beta, 0.0) + modes.cheap_beta

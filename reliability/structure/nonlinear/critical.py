@@ -70,12 +70,12 @@ class Stiffness:
         except RuntimeError:  # a pivot is exactly zero
             return False
 
-    def factor(self) -> float:
-        """The least positive critical factor. Bisection on the pivots cannot skip a mode."""
-        low, high = 1 / _LARGEST, _LARGEST
+    def factor(self, high: float = _LARGEST, precision: float = 1e-6) -> float:
+        """The least critical factor up to `high`. Bisection on the pivots cannot skip a mode."""
+        low = 1 / _LARGEST
         if self.is_stable(high):
             return np.inf
-        while high > low * (1 + 1e-6):
+        while high > low * (1 + precision):
             middle = (low * high) ** 0.5
             low, high = (middle, high) if self.is_stable(middle) else (low, middle)
         return low
