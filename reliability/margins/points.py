@@ -22,6 +22,9 @@ TOLERANCE = 2e-3
 
 _ITERATIONS = 40
 
+_BATCH = 250_000
+"""Modes are solved together while they hold about this many coefficients and draws."""
+
 _BINDING = 5
 """A longer path is judged by this many of its steps, which can only overstate its probability."""
 
@@ -99,9 +102,17 @@ def _batches(margins: Margins, modes: Ints, length: int) -> list[Ints]:
     rows, terms = margins.coefficients, margins.system.terms
     first = rows.indptr[margins.steps[modes, 0]]
     modes = modes[np.argsort(np.append(rows.indices, 0)[first], kind="stable")]
-    own = terms.vector.size * (terms.vector.root is not None)
-    width = min(terms.count + terms.vector.size, 2000 + own)
-    return [modes[part] for part in slices(len(modes), length * width, 250_000)]
+    own, size = terms.vector.size * (terms.vector.root is not None), len(modes)
+    while size > 1:
+        middle = modes[(len(modes) - size) // 2 :][:size]
+        small = terms.count * size * length < _BATCH
+        width = (
+            terms.count if small else len(np.unique(rows[margins.steps[middle].ravel()].indices))
+        )
+        if size * length * (min(2 * width, terms.count + terms.vector.size) + own) <= _BATCH:
+            break
+        size //= 2
+    return [modes[part] for part in slices(len(modes), 1, max(size, 1))]
 
 
 def _compact(margins: Margins, steps: Ints) -> tuple[Terms, Floats, Floats, Ints]:

@@ -41,6 +41,7 @@ def collapse(program: Program, work: Work, samples: Samples, ceiling: float, fou
         for lane in range(LANES):
             while work.sample[lane] < 0 and waiting < len(samples.y):
                 found.factors[waiting] = _enter(program, work, lane, samples, waiting, ceiling)
+                found.unknowns[waiting, -1] = work.sample[lane] < 0
                 waiting += 1
             busy |= work.sample[lane] >= 0
         if not busy:
@@ -93,23 +94,34 @@ def _is_decided(work: Work, lane: int, ceiling: float, found: Found) -> bool:
     if not factor > _START / 10:
         return True
     if balanced and numbers[r.EXCESS] <= 0:
-        found.factors[k] = ceiling
+        _note(work, lane, ceiling, found)
         return True
     factor *= numbers[r.UNIT]
     if not len(found.flows):
-        if (balanced and error < _FACTOR_ERROR) or (error < 0.1 and factor * (1 + 2 * error) < 1):
+        if balanced and error < _FACTOR_ERROR:
+            _note(work, lane, factor, found)
+            return True
+        if error < 0.1 and factor * (1 + 2 * error) < 1:
             found.factors[k] = factor
             return True
         return numbers[r.AGE] >= _ITERATIONS
     error = max(error, numbers[r.IDLE] / numbers[r.TOTAL])
     if error < numbers[r.BEST]:
-        numbers[r.BEST], numbers[r.AGE], found.factors[k] = error, _ITERATIONS - _PATIENCE, factor
+        numbers[r.BEST], numbers[r.AGE] = error, _ITERATIONS - _PATIENCE
+        _note(work, lane, factor, found)
         for f in range(found.flows.shape[1]):
             flow = work.facets[r.FLOW, f, lane]
             found.flows[k, f] = flow * (flow > work.facets[r.SLACK, f, lane])
-        for j in range(found.unknowns.shape[1]):
-            found.unknowns[k, j] = work.vectors[r.UNKNOWNS, j, lane]
     return error < _FLOW_ERROR or numbers[r.AGE] >= _ITERATIONS
+
+
+@compiled
+def _note(work: Work, lane: int, factor: float, found: Found) -> None:
+    """Keep the iterate in a lane, scaled to this load factor."""
+    unknowns, k = work.vectors[r.UNKNOWNS], work.sample[lane]
+    found.factors[k], scale = factor, factor / (unknowns[-1, lane] * work.numbers[r.UNIT, lane])
+    for j in range(len(unknowns)):
+        found.unknowns[k, j] = scale * unknowns[j, lane]
 
 
 @compiled

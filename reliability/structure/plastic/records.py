@@ -49,8 +49,8 @@ class Samples(NamedTuple):
 
 
 class Found(NamedTuple):
-    """For each sample, its load factor; and if there are rows for them, the `flows` in the facets
-    and the `unknowns` at collapse.
+    """For each sample, its load factor, the `unknowns` of the field that carries it, and if there
+    are rows for them the `flows` in the facets. λ is left at 0 where no field goes with the factor.
     """
 
     factors: Floats
