@@ -49,7 +49,7 @@ def _promising(run: Run, best: Outcome[System]) -> Iterator[System]:
             change = run.estimates(system, CHEAP, search=False)[0].beta - known[0].beta
             if proven + change + _DOUBT * abs(change) + _INDEX_DOUBT < run.aim:
                 continue
-            (local,) = run.estimates(system, ROUGH, search=True)
+            (local,) = run.estimates(system, ROUGH, search=False)
             run.record("catalogue", system, [local.beta])
             if local.beta + 2 * local.error < run.aim:
                 run.refused.add(system.groups)

@@ -11,7 +11,7 @@ import numpy as np
 
 from reliability.arrays import Floats, Ints
 from reliability.errors import ModelError, listed
-from reliability.margins.model import Model, assemble
+from reliability.margins.model import Assembly, Model, assemble
 from reliability.margins.system import System
 from reliability.margins.tangents import in_case
 from reliability.search.ranking import Ranking, rank
@@ -57,10 +57,11 @@ def _omissions(governing: Ranking, beta: float) -> Iterator[str]:
     system = governing.system
     structure = replace(system.statics.structure, groups=system.groups)
     if structure.theory.order == 1:
-        fuller = _system(system, replace(structure, theory=replace(structure.theory, order=2)))
         if len(structure.members) > _LARGE:
-            yield from _flexibility(governing, fuller)
-        elif (index := _index(governing, beta, fuller, _STIFF)) < beta - _NOTICEABLE:
+            yield from _flexibility(governing, _system(system, structure, system.assembly))
+            return
+        fuller = _system(system, replace(structure, theory=replace(structure.theory, order=2)))
+        if (index := _index(governing, beta, fuller, _STIFF)) < beta - _NOTICEABLE:
             yield (
                 f"This is a first-order analysis, and the index leans on that: on the deformed "
                 f"shape it would be about {index:.1f}, not {beta:.2f}. Set `order = 2` under "
@@ -114,10 +115,10 @@ def _unbraced(group: Group, dimension: int) -> Group:
     return replace(group, material=replace(material, axial=axial, bending=bending))
 
 
-def _system(system: System, structure: Structure) -> System:
+def _system(system: System, structure: Structure, like: Assembly | None = None) -> System:
     """Another structure under the same draws, of which a lifetime may have switched some off."""
     model = system.assembly.model
-    assembly = assemble(Model(structure, model.variables, model.correlations))
+    assembly = assemble(Model(structure, model.variables, model.correlations), True, like)
     present = {variable.name: variable for variable in system.vector.variables}
     variables = tuple(present.get(v.name, v) for v in assembly.vector.variables)
     assembly = replace(assembly, vector=replace(assembly.vector, variables=variables))

@@ -222,10 +222,11 @@ def assembled(model: Model) -> Assembly:
     return model._assembly
 
 
-def assemble(model: Model, paths: bool = False) -> Assembly:
+def assemble(model: Model, paths: bool = False, like: Assembly | None = None) -> Assembly:
     """Build equilibrium, the failure elements, and one draw for each owner of a used variable.
 
-    If its judge follows `paths`, or the caller does, the terms include what those need.
+    If its judge follows `paths`, or the caller does, the terms include what those need. An assembly
+    of the same structure, `like` this one, lends its statics and elements.
     """
     model = model.in_turns()
     per = {variable.name: variable.per for variable in model.variables}
@@ -233,8 +234,8 @@ def assemble(model: Model, paths: bool = False) -> Assembly:
     bows.update(model.structure.theory.imperfections)
     variables = [_unsigned(v, model) if v.name in bows else v for v in model.variables]
     means = {variable.name: variable.marginal.mean for variable in variables}
-    statics = build_statics(model.structure, per, means)
-    elements = build_elements(statics)
+    statics = like.statics if like else build_statics(model.structure, per, means)
+    elements = like.elements if like else build_elements(statics)
     if paths or model.structure.follows_paths:
         terms = dict.fromkeys([*elements.capacities, *path_terms(statics, per)])
         elements = replace(elements, capacities=tuple(terms))

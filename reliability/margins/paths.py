@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from reliability.arrays import Floats, Ints
-from reliability.margins.products import paired, selection, widened
+from reliability.margins.products import paired, selection
 from reliability.margins.rows import Margins, facet_names, line_flow, motion_of
 from reliability.margins.system import System
 from reliability.results import Kind
@@ -110,29 +110,29 @@ class _Tree:
         before = sparse.csr_array((follow, np.array(columns, int), starts), (len(nodes),) * 2)
         return cls(system, cases, facets, before, pivots), steps
 
-    @cached_property
-    def flows(self) -> sparse.csr_array:
-        """For each step, the flow in it and those before it by which it relieves itself."""
-        return sparse.eye_array(len(self.facets), format="csr") - self.before
+    def forces(self, factors: Floats, own: Floats) -> sparse.csr_array:
+        """On the terms y: `factors` times the force in each step's line before it fails, plus `own`
+        times the capacity of its facet.
+        """
+        system, before, elements = self.system, self.before, self.system.elements
+        facets, steps = self.facets, np.arange(len(self.facets))
+        intact = system.elastic.influence[elements.line[facets]] * system.acting[self.cases]
+        loaded = intact - before @ intact if before.nnz else intact
+        at, patterns = np.nonzero(loaded)
+        later, capacity = steps.repeat(np.diff(before.indptr)), elements.capacity[facets]
+        rows = np.concatenate([at, later, steps])
+        columns = system.terms.loads.start + patterns, capacity[before.indices], capacity
+        forces = np.append(loaded[at, patterns], before.data * self.held[before.indices])
+        values = np.append(forces * factors[rows[: len(forces)]], own)
+        kept = values != 0
+        entries = values[kept], (rows[kept], np.concatenate(columns)[kept])
+        return sparse.csr_array(entries, shape=(len(facets), system.terms.count))
 
     @cached_property
-    def held(self) -> sparse.csr_array:
-        """The force that each step's line keeps once it has failed, on the terms y."""
+    def held(self) -> Floats:
+        """The force that each step's line keeps once it has failed, as a share of its capacity."""
         elements, facets = self.system.elements, self.facets
-        kept = (elements.sign * elements.factor * elements.residual)[facets]
-        return sparse.diags_array(kept) @ selection(
-            elements.capacity[facets], self.system.terms.count
-        )
-
-    @cached_property
-    def forces(self) -> sparse.csr_array:
-        """The force in each step's line before it fails, on the terms y."""
-        system, loads = self.system, self.system.terms.loads
-        intact = (
-            system.elastic.influence[system.elements.line[self.facets]] * system.acting[self.cases]
-        )
-        own = widened(self.flows @ intact, np.arange(loads.start, loads.stop), system.terms.count)
-        return own + self.before @ self.held
+        return elements.sign[facets] * elements.factor[facets] * elements.residual[facets]
 
     def redistribution(self, margins: Ints, y: Floats, samples: Ints) -> Floats:
         """How margins change because stiffer members draw more force, by the adjoint method.
@@ -142,8 +142,8 @@ class _Tree:
         """
         system, order = self.system, np.argsort(margins, kind="stable")
         lines = selection(system.elements.line[self.facets], len(system.elastic.influence))
-        shed = sparse.diags_array(1 / self.pivots) @ (self.forces - self.held)
-        parts = self.flows @ lines, sparse.csr_array(shed).sorted_indices()
+        shed = self.forces(1 / self.pivots, -self.held / self.pivots)
+        parts = lines - self.before @ lines, shed
         width = len(system.statics.forces) + 10 * self.before.nnz // len(self.facets)
         slopes = np.empty((len(margins), len(system.groups)))
 
@@ -188,8 +188,6 @@ class _Tree:
 
 def _path_margins(system: System, paths: Sequence[Path]) -> Margins:
     elements, (tree, steps) = system.elements, _Tree.of(system, paths)
+    matrix = tree.forces(-elements.sign[tree.facets], elements.factor[tree.facets])
     own = elements.capacity[tree.facets]
-    factor, sign = elements.factor[tree.facets], elements.sign[tree.facets]
-    capacities = sparse.diags_array(factor) @ selection(own, system.terms.count)
-    matrix = sparse.csr_array(capacities - sparse.diags_array(sign) @ tree.forces)
     return Margins(system, matrix, steps, own, tree.redistribution)

@@ -20,6 +20,9 @@ from reliability.threads import in_threads, slices
 TOLERANCE = 2e-3
 """A design point is found to this distance in normal space."""
 
+_REMOTE = 6.0
+"""Beyond this the distance grows. An index is off by about its square, and hardly counts."""
+
 _ITERATIONS = 40
 
 _BATCH = 250_000
@@ -182,18 +185,13 @@ def _linearise(
 
 
 def _multipliers(beta: Floats, alpha: Floats) -> Floats:
-    """λ such that Σ λ α is the point nearest the origin beyond all planes (Hildreth 1957)."""
+    """λ such that Σ λ α is the point nearest the origin beyond all planes."""
     if beta.shape[1] == 1:
         return beta
-    gram = alpha @ alpha.transpose(0, 2, 1)
-    multipliers = np.zeros_like(beta)
-    for _ in range(40):
-        before = multipliers.copy()
-        for k in range(beta.shape[1]):
-            short = beta[:, k] - np.einsum("mj,mj->m", gram[:, k], multipliers)
-            multipliers[:, k] = np.clip(multipliers[:, k] + short, 0.0, 4 * FARTHEST)
-        if np.abs(multipliers - before).max() < 3e-4:
-            break
+    from reliability.margins.projection import project
+
+    gram, multipliers = alpha @ alpha.transpose(0, 2, 1), np.zeros(beta.shape)
+    project(np.ascontiguousarray(beta), np.ascontiguousarray(gram), 4.0 * FARTHEST, multipliers)
     return multipliers
 
 
@@ -206,7 +204,10 @@ def _solve(terms: Terms, rows: Floats, typical: Floats, tolerance: float) -> tup
     for iteration in range(0 if terms.is_linear else _ITERATIONS):
         step = np.einsum("mk,mkd->md", multipliers[open_], alpha[open_]) - u[open_]
         stride = np.linalg.norm(step, axis=1)
-        going = (stride > tolerance) & (np.linalg.norm(u[open_], axis=1) < FARTHEST / 2)
+        reach = np.linalg.norm(u[open_], axis=1)
+        going = (stride > tolerance * np.maximum(reach - _REMOTE, 1.0) ** 2) & (
+            reach < FARTHEST / 2
+        )
         open_, step, stride = open_[going], step[going], stride[going]
         if not len(open_):
             break

@@ -29,7 +29,6 @@ class System:
         self.vector = assembly.vector
         self.cases = range(len(self.statics.structure.cases))
         self.terms = Terms(assembly, groups)
-        self.elastic = Elastic(self.statics, self.elements, groups)
 
     @classmethod
     def of(cls, model: Model, level: Level) -> System:
@@ -52,6 +51,11 @@ class System:
     def depth(self) -> float:
         """The length at which a path is complete even though the structure still stands."""
         return math.inf if self.level == "mechanism" else max(int(self.level), 1)
+
+    @cached_property
+    def elastic(self) -> Elastic:
+        """Its response at order 1."""
+        return Elastic(self.statics, self.elements, self.groups)
 
     @cached_property
     def acting(self) -> Floats:

@@ -76,7 +76,8 @@ class _Family:
 
     def elsewhere(self, other: System) -> _Family:
         """The same planes and draws, with the sections of another design."""
-        system = self.margins.system.with_groups(other.groups)
+        own = self.margins.system
+        system = other if other.assembly is own.assembly else own.with_groups(other.groups)
         y = _factored(system, self.x, self.factor)
         return replace(self, margins=replace(self.margins, system=system), y=y)
 
@@ -211,7 +212,8 @@ def _elements(
 ) -> _Family:
     system, elements = margins.system, margins.system.elements
     units = system.capacities(np.abs(system.terms.nominal))[facets]
-    units = np.where(units > 0, units, system.terms.typical[elements.capacity[facets]])
+    if not units.all():
+        units = np.where(units > 0, units, system.terms.typical[elements.capacity[facets]])
     places = [elements.ids[e] for e in elements.element[facets]]
     groups = system.terms.group[elements.capacity[facets]]
     samples = _samples(beta, factor, margins, draws)

@@ -142,6 +142,8 @@ class SystemTarget:
 
     def ranked(self, judge: Judge, search: bool) -> Ranking:
         """The list at this design. The first search is the study's own; later ones are quick."""
+        if not search and self._ranking and self._ranking.system is judge.system:
+            return self._ranking
         return self.keep(judge, judge.update(self._modes, self._settings, search))
 
     def keep(self, judge: Judge, ranking: Ranking) -> Ranking:
