@@ -36,7 +36,7 @@ def gauges_of(system: System, limit: DeflectionLimit, where: Where) -> Gauges:
         if not limit.case or any(is_turn_of(name, case) for case in limit.case)
     ]
     if not limit.members:
-        return node_gauges(statics, limit, cases)
+        return node_gauges(statics, limit, tuple(cases))
     number = {member.name: k for k, member in enumerate(structure.members)}
     members, relative = np.array([number[name] for name in limit.members]), bool(limit.span_ratio)
     axes = np.eye(2)[: structure.dimension - 1]

@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -59,7 +60,8 @@ class Gauges:
         )
 
 
-def node_gauges(statics: Statics, limit: DeflectionLimit, cases: Sequence[int]) -> Gauges:
+@lru_cache(maxsize=8)
+def node_gauges(statics: Statics, limit: DeflectionLimit, cases: tuple[int, ...]) -> Gauges:
     """Each node and direction that can move: case by case, all one way and then all the other."""
     structure = statics.structure
     node_at = {name: 6 * k for k, name in enumerate(structure.nodes)}

@@ -37,13 +37,14 @@ def exact_index(first, second):
 def test_the_estimate_and_its_gradient_against_quadrature():
     start = model(2.7, 3.7)
     target = LifetimeTarget(start, 50, 3.0, Settings(), np.random.default_rng(0))
-    local = target.accurate(System.of(start, "mechanism"), 0.015, search=True)
+    estimates = [target.accurate(System.of(start, "mechanism"), 0.015, True) for _ in range(6)]
     slopes = [
         (exact_index(*(np.array([2.71, 3.71]) + step)) - exact_index(2.71, 3.71)) / 1e-4
         for step in 1e-4 * np.diag([2.7, 3.7])
     ]
-    assert local.beta == pytest.approx(exact_index(2.71, 3.71), abs=0.02)
-    assert local.index(np.zeros(4))[1][[0, 2]] == pytest.approx(slopes, rel=0.12)
+    assert [e.beta for e in estimates] == pytest.approx([exact_index(2.71, 3.71)] * 6, abs=0.02)
+    gradient = np.mean([e.index(np.zeros(4))[1][[0, 2]] for e in estimates], axis=0)
+    assert gradient == pytest.approx(slopes, rel=0.1)  # one estimate scatters by 6%
 
 
 def test_a_design_over_fifty_years_is_safe_and_lightest():

@@ -71,7 +71,7 @@ def test_slopes_follow_the_local_powers(family, material):
     system, rng = System.of(changed(model, groups=groups), 1), np.random.default_rng(0)
     paths = first_failures(system)
     assert_slopes_match(system, lambda s: mode_margins(s, paths), rng)
-    gauges = node_gauges(system.statics, DeflectionLimit(("1",), ("x", "z"), 1), [0])
+    gauges = node_gauges(system.statics, DeflectionLimit(("1",), ("x", "z"), 1), (0,))
     assert_slopes_match(system, lambda s: deflection_margins(s, gauges, 1), rng)
 
 

@@ -85,7 +85,7 @@ def test_slopes_of_paths_include_the_change_of_load_paths(kind, seed):
 def test_slopes_of_deflections(kind):
     limit = DeflectionLimit(("E", "C"), ("x", "y", "rz"), 0.1)
     system = System.of(laden(1, kind), 1)
-    gauges = node_gauges(system.statics, limit, [0, 1])
+    gauges = node_gauges(system.statics, limit, (0, 1))
     assert_slopes_match(
         system, lambda s: deflection_margins(s, gauges, 0.1), np.random.default_rng(1)
     )
