@@ -16,6 +16,7 @@ from reliability.margins.rows import Margins, Mode
 from reliability.margins.tangents import Tangent, in_case
 from reliability.search import watching
 from reliability.search.found import Found
+from reliability.search.indices import element_ranking
 from reliability.search.ranking import Ranking, rank
 from reliability.search.slackening import slack_modes
 from reliability.search.touching import (
@@ -77,7 +78,7 @@ class StabilityJudge(Judge):
 
     @cached_property
     def elements(self) -> Ranking:
-        return watching.element_ranking(self.first)
+        return element_ranking(self.first)
 
     def judge(self, y: Floats, ranking: Ranking, exploring: bool = False) -> Verdict:
         system = self.system

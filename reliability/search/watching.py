@@ -4,8 +4,6 @@ Each is watched along an elastic path, which ends when it reaches its limit or s
 The first-order margin says where to begin, and stays for one that is far from its limit.
 """
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import sparse
 
@@ -14,9 +12,8 @@ from reliability.margins.deflections import Where, deflection_margins, rigiditie
 from reliability.margins.paths import Path
 from reliability.margins.rows import Margins, mode_margins
 from reliability.margins.system import System
-from reliability.margins.tangents import Tangent, touch
-from reliability.search.ranking import Ranking, least_of_each, rank
-from reliability.search.touching import REACH
+from reliability.margins.tangents import touch
+from reliability.search.ranking import least_of_each
 from reliability.structure.gauges import Gauges
 from reliability.structure.nonlinear.loading import gauge_weights
 from reliability.structure.nonlinear.records import Goal
@@ -33,10 +30,7 @@ _NEAR = 1.2
 _STRESSED = 0.3
 """An element is followed if it is its member's worst, or this much used at order 1."""
 
-_OUTDONE = 1.5
-"""An element is not followed again in a case whose index is this far above that in another."""
-
-_ITERATIONS = 6
+ITERATIONS = 6
 
 
 def typical_failures(system: System) -> list[Path]:
@@ -51,40 +45,6 @@ def typical_failures(system: System) -> list[Path]:
     return paths
 
 
-def element_ranking(first: Ranking) -> Ranking:
-    """Each element in each case, from the `typical_failures` ranked at order 1."""
-    system = first.system
-    cases, facets = np.array([(mode.case, mode.facets[0]) for mode in first.modes]).T
-    owners = system.elements.element[facets]
-    chosen = least_of_each(first.points.beta, owners * len(system.cases) + cases)
-    ranking = first.subset(chosen)
-    cases, facets, owners = cases[chosen], facets[chosen], owners[chosen]
-    rows = ranking.margins.coefficients[ranking.margins.steps[:, 0]].toarray()
-    modes = [
-        Tangent(case, (facet,), "sequence", row[None])
-        for case, facet, row in zip(cases.tolist(), facets.tolist(), rows, strict=True)
-    ]
-    open_, before = np.arange(len(modes)), np.full(len(modes), np.inf)
-    for _ in range(_ITERATIONS):
-        beta = ranking.points.beta.clip(-REACH, 2 * REACH)
-        y = system.terms.at(ranking.points.alpha[open_] * beta[open_, None])
-        touched = touch(system, _watching(system, facets[open_]), cases[open_].tolist(), y)
-        for k, sample, (factor, mode) in zip(open_, y, touched, strict=True):
-            if mode is not None:
-                modes[k] = replace(
-                    modes[k], planes=mode.planes, facets=mode.facets or modes[k].facets
-                )
-            elif _belied(system, factor, modes[k].planes[0], sample):
-                modes[k] = replace(modes[k], planes=_unloaded(system, modes[k].planes))
-        ranking = rank(system, modes)
-        beta = ranking.points.beta.clip(-REACH, 2 * REACH)
-        least = np.full(len(system.elements.ids), np.inf)
-        np.minimum.at(least, owners, beta)
-        moving = np.abs(beta - before) > 0.02 * np.maximum(beta - REACH, 1.0)
-        open_, before = np.flatnonzero(moving & (beta < least[owners] + _OUTDONE)), beta
-    return ranking
-
-
 def element_margins(system: System, where: Where) -> tuple[Margins, Ints]:
     """The margins of the `typical_failures`, in units of their capacities, and their facets."""
     paths, elements = typical_failures(system), system.elements
@@ -97,7 +57,7 @@ def element_margins(system: System, where: Where) -> tuple[Margins, Ints]:
     chosen[
         least_of_each(spare, np.unique(names, return_inverse=True)[1] * len(system.cases) + cases)
     ] = 1
-    return _followed(margins, where, _watching(system, facets), cases, units, chosen), facets
+    return _followed(margins, where, element_goals(system, facets), cases, units, chosen), facets
 
 
 def displacement_margins(system: System, gauges: Gauges, most: float, where: Where) -> Margins:
@@ -127,15 +87,15 @@ def _followed(
     system, at = margins.system, np.flatnonzero(chosen)
     rows = margins.coefficients[margins.steps[:, 0]].toarray()
     each, y = np.arange(len(rows)), where(margins)
-    for reach in (_far(system), *[_NEAR] * (_ITERATIONS - 1)):
+    for reach in (_far(system), *[_NEAR] * (ITERATIONS - 1)):
         touched = touch(system, [goals[k] for k in at], cases[at].tolist(), y[at])
         for k, (factor, mode) in zip(at, touched, strict=True):
             if mode is not None:
                 rows[k] = units[k] * mode.planes[0] / max(factor, 0.1)
             elif factor < 1:  # it broke down, which never counts as standing
                 rows[k, -1] -= max(rows[k] @ y[k], 0.0) + units[k] * (1 - factor)
-            elif _belied(system, factor, rows[k], y[k]):
-                rows[k] = _unloaded(system, rows[k])
+            elif belied(system, factor, rows[k], y[k]):
+                rows[k] = unloaded(system, rows[k])
         own = np.full(len(rows), system.terms.count - 1)
         margins = Margins(system, sparse.csr_array(rows), each[:, None], own, elastic=False)
         before, y = y, where(margins)
@@ -151,19 +111,20 @@ def _far(system: System) -> float:
     return _FAR_IF_SLACK[structure.theory.order] if structure.slackens else _FAR
 
 
-def _belied(system: System, factor: float, row: Floats, y: Floats) -> bool:
+def belied(system: System, factor: float, row: Floats, y: Floats) -> bool:
     """Whether a path went all the way, because bars went slack, and the linear margin would not."""
     loads, far = system.terms.loads, _far(system)
     beyond = row @ y + (far - 1) * row[loads] @ y[loads]
     return system.statics.structure.slackens and factor >= far and bool(beyond < 0)
 
 
-def _unloaded(system: System, rows: Floats) -> Floats:
+def unloaded(system: System, rows: Floats) -> Floats:
     """Linear margins with so small a share of their loads that they are far from their limit."""
     rows = rows.copy()
     rows[..., system.terms.loads] /= _far(system)
     return rows
 
 
-def _watching(system: System, facets: Ints) -> list[Goal]:
+def element_goals(system: System, facets: Ints) -> list[Goal]:
+    """For each facet, the elastic path that ends when its element is at its capacity."""
     return [Goal(_far(system), 0, element=element) for element in system.elements.element[facets]]
