@@ -35,10 +35,13 @@ _LEAST_DOUBT = 0.012
 _NEAR = 0.2
 """Rounds that scatter within this of the target's index are circling the optimum."""
 
+_UNSEEN = 1.5e-3
+"""A gain within the scatter of the rounds is none, up to this share of the weight."""
+
 _NO_HEADWAY = 0.98
 """A step that leaves this share of a violation cannot remove it."""
 
-_SPARE_WEIGHT, _SPARE_ERRORS = 5e-4, 1.5
+_SPARE_WEIGHT, _SPARE_ERRORS = 5e-4, 2.5
 """Another check is not worth this share of the weight, beyond so many errors of the index."""
 
 
@@ -102,4 +105,5 @@ def has_levelled(steps: Sequence[Step], enough: float) -> bool:
         return False
     near = max(step.violation for step in steps[-WINDOW:]) < _NEAR * INDEX_UNIT
     gained = weights[:WINDOW].mean() - weights[WINDOW:].mean()
-    return bool(near and gained < enough * steps[-1].scale)
+    scatter = min(np.diff(weights).std() / 2 / steps[-1].scale, _UNSEEN)
+    return bool(near and gained < (enough + scatter) * steps[-1].scale)

@@ -121,7 +121,7 @@ class StructureSituation:
         return min(float(self.ranking.own_pf.sum()), 1.0)
 
     def design_points(self) -> tuple[Floats, Floats]:
-        density = mixture(self.ranking, self.judge.first)
+        density = mixture(self.ranking, self.judge.first, dense=True)
         return density.centres, density.shares
 
     def sample(

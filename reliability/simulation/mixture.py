@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 from scipy.special import ndtri, softmax
 
 from reliability.arrays import Floats
@@ -20,9 +21,10 @@ class Mixture:
 
     The share `wide` of the samples comes from a density about the origin that reaches as far as the
     centres do. It bounds every weight (Hesterberg 1995), and visits what the centres miss.
+    Without it, the centres may be sparse.
     """
 
-    centres: Floats
+    centres: Floats | sparse.csr_array
     shares: Floats
     wide: float = 0.1
 
@@ -68,7 +70,7 @@ class Mixture:
 
     def responsibilities(self, points: Floats) -> Floats:
         """The chance (points, centres) that a point came from each centre, given that one did."""
-        return softmax(self._log_terms(points)[:, : len(self.centres)].astype(float), axis=1)
+        return softmax(self._log_terms(points)[:, : len(self.shares)].astype(float), axis=1)
 
     def _slices(self, count: int) -> list[slice]:
         return slices(count, 1, max(250_000 // sum(self.centres.shape), 128))
@@ -76,8 +78,8 @@ class Mixture:
     def _placed(self, marks: Floats, points: Floats) -> Floats:
         centres, shares, width = self._components
         chosen = np.searchsorted(np.cumsum(shares[:-1]), marks)
-        points[chosen == len(self.centres)] *= width
-        return points + centres[chosen]
+        points[chosen == len(self.shares)] *= width
+        return np.asarray(points + centres[chosen])
 
     @cached_property
     def _components(self) -> tuple[Floats, Floats, float]:
@@ -92,7 +94,7 @@ class Mixture:
     @cached_property
     def _single(self) -> tuple[Floats, Floats]:
         centres, shares, _ = self._components
-        offsets = np.log(shares) - np.square(centres).sum(axis=1) / 2
+        offsets = np.log(shares) - (centres**2).sum(axis=1) / 2
         return centres.T.astype(np.float32), offsets.astype(np.float32)
 
     def _log_terms(self, points: Floats) -> Floats:

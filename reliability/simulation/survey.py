@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from reliability.arrays import Floats, Ints
 from reliability.judges.judge import Judge, Verdict
@@ -13,37 +14,48 @@ from reliability.simulation.mixture import Mixture
 
 _COMPONENTS = 450
 
+_LOCAL, _MANY, _MORE = 0.1, 1500, 10
+"""Modes that each rest on under this share of over so many draws do not stand for one another. They
+get so many times the components, which cost little as they are sparse."""
 
-def mixture(ranking: Ranking, first: Ranking | None = None) -> Mixture:
+
+def mixture(ranking: Ranking, first: Ranking | None = None, dense: bool = False) -> Mixture:
     """A density that covers the modes, and with `first`, the places where unknown ones must lie.
 
     A mode's share is divided by its crowding, or near twins would starve a lone mode. A crowd
     fails nearer the origin than any of its modes, so a third of the samples are drawn there. Every
     failure starts with a first element, so a tenth of the samples go where those fail.
+    The centres of a large structure are sparse, unless they are asked to be `dense`.
     """
     points, size = ranking.points, ranking.system.vector.size
     beta = ranking.cheap_beta
-    parts: list[tuple[Floats, Floats, float]] = [
-        (np.zeros((1, size)), np.ones(1), 0.02 if beta > 0.5 else 10.0)
+    local = not dense and size > _MANY and points.places.nnz < _LOCAL * size * len(ranking.modes)
+    count = _COMPONENTS * (_MORE if local else 1)
+    parts: list[tuple[sparse.csr_array, Floats, float]] = [
+        (sparse.csr_array((1, size)), np.ones(1), 0.02 if beta > 0.5 else 10.0)
     ]
     if points.pf.any():
         own, tempered = ranking.own_pf, np.sqrt(points.pf) / ranking.crowding
-        chosen, shares = thin(
-            0.65 * own / own.sum() + 0.35 * tempered / tempered.sum(), _COMPONENTS
-        )
-        centres = points.subset(chosen).point * (points.beta[chosen, None] > 0)
+        chosen, shares = thin(0.65 * own / own.sum() + 0.35 * tempered / tempered.sum(), count)
+        centres = _scaled(points.places[chosen], 1.0 * (points.beta[chosen] > 0))
         parts.append((centres, shares, 0.55))
-        chosen, shares = thin(np.sqrt(points.pf), _COMPONENTS // 3)
+        chosen, shares = thin(np.sqrt(points.pf), count // 3)
         nearer = max(beta, 0.0) / np.maximum(points.beta[chosen], max(beta, 1e-9))
-        parts.append((points.subset(chosen).point * nearer[:, None], shares, 0.33))
+        parts.append((_scaled(points.places[chosen], nearer), shares, 0.33))
     if first is not None and first.points.pf.any():
         reach = np.maximum(first.points.beta, np.clip(beta, 0.0, 12.0) if points.pf.any() else 3.0)
         chosen, shares = thin(
-            np.exp(-(reach**2 - reach.min() ** 2) / 3) / first.crowding**0.5, _COMPONENTS // 4
+            np.exp(-(reach**2 - reach.min() ** 2) / 3) / first.crowding**0.5, count // 4
         )
-        parts.append((first.points.subset(chosen).alpha * reach[chosen, None], shares, 0.1))
+        parts.append((_scaled(first.points.normals[chosen], reach[chosen]), shares, 0.1))
     shares = np.concatenate([share * weight for _, share, weight in parts])
-    return Mixture(np.vstack([centres for centres, _, _ in parts]), shares / shares.sum(), 0.0)
+    centres = sparse.vstack([centres for centres, _, _ in parts], format="csr")
+    return Mixture(centres if local else centres.toarray(), shares / shares.sum(), 0.0)
+
+
+def _scaled(rows: sparse.csr_array, factors: Floats) -> sparse.csr_array:
+    values = rows.data * factors.repeat(np.diff(rows.indptr))
+    return sparse.csr_array((values, rows.indices, rows.indptr), rows.shape)
 
 
 @dataclass(frozen=True, eq=False)
