@@ -14,7 +14,7 @@ from reliability.probability.normal import density, index_of
 from reliability.results import Estimate
 from reliability.search.ranking import Ranking
 from reliability.settings import Settings
-from reliability.simulation.survey import Survey, mixture, survey
+from reliability.simulation.survey import Survey, steering, survey
 from reliability.simulation.tally import CANNOT_FAIL, Tally, estimate_of, upper_bound
 
 _METHOD = "importance sampling, each sample judged by the definition of failure"
@@ -82,9 +82,8 @@ def pilots(
     unexplained, pf = 1.0, 1.0
     for _ in range(min(_PILOTS, settings.max_samples // (5 * _BATCH))):
         light = _light(judge, ranking, pf)
-        yield (
-            pilot := survey(judge, ranking, mixture(ranking, judge.first), _BATCH, rng, light=light)
-        )
+        pilot = survey(judge, ranking, steering(judge, ranking, rng), _BATCH, rng, light=light)
+        yield pilot
         ranking, pf, before = pilot.ranking.shortened(), float(pilot.scores.mean()), unexplained
         unexplained = pilot.scores[pilot.verdict.novel].sum() / (pilot.scores.sum() or 1)
         if unexplained < _EXPLAINED or unexplained > 0.8 * before:
@@ -116,11 +115,11 @@ def check(
         ranking, used, pf = pilot.ranking.shortened(), used + _BATCH, float(pilot.scores.mean())
     light = _light(judge, ranking, pf)
     for restarts in range(_RESTARTS, -1, -1):
-        steering, tally, undecided, count = mixture(ranking, judge.first), Tally(), 0, _BATCH
+        aimed, tally, undecided, count = steering(judge, ranking, rng), Tally(), 0, _BATCH
         kept: list[tuple[Floats, Floats]] = []
         while True:
             count = min(count, settings.max_samples - used)
-            batch = survey(judge, ranking, steering, count, rng, light=light)
+            batch = survey(judge, ranking, aimed, count, rng, light=light)
             tally.add(batch.scores)
             used, undecided = used + len(batch.scores), undecided + batch.verdict.undecided
             if sum(y.size for y, _ in kept) < _KEPT:

@@ -10,6 +10,7 @@ from scipy import sparse
 from reliability.arrays import Floats, Ints
 from reliability.judges.judge import Judge, Verdict
 from reliability.search.ranking import Ranking, thin
+from reliability.simulation.flanks import with_flanks
 from reliability.simulation.mixture import Mixture
 
 _COMPONENTS = 450
@@ -51,6 +52,11 @@ def mixture(ranking: Ranking, first: Ranking | None = None, dense: bool = False)
     shares = np.concatenate([share * weight for _, share, weight in parts])
     centres = sparse.vstack([centres for centres, _, _ in parts], format="csr")
     return Mixture(centres if local else centres.toarray(), shares / shares.sum(), 0.0)
+
+
+def steering(judge: Judge, ranking: Ranking, rng: np.random.Generator) -> Mixture:
+    """The density for a survey: round the modes and the first failures, and along the flanks."""
+    return with_flanks(mixture(ranking, judge.first), ranking, rng)
 
 
 def _scaled(rows: sparse.csr_array, factors: Floats) -> sparse.csr_array:
