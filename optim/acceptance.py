@@ -29,8 +29,8 @@ WINDOW = 4
 _SIZING_NOISE, _INDEX_NOISE = 1e-4, 0.05
 """A limit missed by this share, or an index by this much or three errors, counts as noise."""
 
-_LEAST_DOUBT = 0.012
-"""Rounds that all meet their aim still leave the index unknown by about this much."""
+_LEAST_DOUBT = {True: 0.012, False: 0.035}
+"""Rounds that all meet their aim leave the index this unsure, by whether their modes are exact."""
 
 _NEAR = 0.2
 """Rounds that scatter within this of the target's index are circling the optimum."""
@@ -41,7 +41,7 @@ _UNSEEN = 1.5e-3
 _NO_HEADWAY = 0.98
 """A step that leaves this share of a violation cannot remove it."""
 
-_SPARE_WEIGHT, _SPARE_ERRORS = 5e-4, 2.5
+_SPARE_WEIGHT, _SPARE_ERRORS = 5e-4, 2.0
 """Another check is not worth this share of the weight, beyond so many errors of the index."""
 
 
@@ -78,9 +78,10 @@ def is_correctable(violation: float, betas: Sequence[float], targets: Sequence[f
     return violation <= ROUNDING and abs(min(spare, default=math.inf)) < _CORRECTABLE
 
 
-def believed(pilot: Local, aim: float, steps: Sequence[Step]) -> float:
+def believed(pilot: Local, aim: float, steps: Sequence[Step], exact: bool) -> float:
     """The index of a design that these steps have put at the aim, weighed against a pilot's."""
-    doubt = _LEAST_DOUBT**2 + np.mean([(step.violation / INDEX_UNIT) ** 2 for step in steps])
+    misses = [(step.violation / INDEX_UNIT) ** 2 for step in steps]
+    doubt = _LEAST_DOUBT[exact] ** 2 + np.mean(misses)
     return float(aim + doubt / (doubt + pilot.error**2) * (pilot.beta - aim))
 
 

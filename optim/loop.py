@@ -121,8 +121,8 @@ class Search(ABC, Generic[D]):
     def round(self, stage: Stage, system: D, beta: float | None) -> Round:
         """The next entry of the history."""
 
-    def rehearsals(self, system: D) -> list[Local]:
-        """Each index by the pilots of its check; none where they would not spare a check."""
+    def rehearsals(self, system: D, steps: Sequence[Step]) -> list[Local]:
+        """Each index from the pilots of its check and the last steps, if that may spare a check."""
         return []
 
     def limits(self, system: D) -> Limits:
@@ -247,17 +247,13 @@ def finish(run: Search[D], descent: Descent) -> Outcome[D]:
 def _rehearsed(run: Search[D], descent: Descent) -> Descent:
     """A settled design, corrected by the pilots of its check before the rest is spent."""
     sizes, system, violation = _within_limits(run, descent.step.sizes)
-    if not (indices := run.rehearsals(system) if descent.settled and not run.spent else []):
+    wanted = descent.settled and not run.spent
+    if not (indices := run.rehearsals(system, descent.recent or [descent.step]) if wanted else []):
         return descent
     betas = [local.beta for local in indices]
     run.record("accurate", system, betas)
     if not acceptance.is_correctable(violation, betas, run.targets):
         return descend(run, sizes, FINE, descent) if np.less(betas, run.aims).any() else descent
-    steps = descent.recent or [descent.step]
-    indices = [
-        local.levelled(acceptance.believed(local, aim, steps), local.error)
-        for local, aim in zip(indices, run.aims, strict=True)
-    ]
     return _corrected(run, system, sizes, indices, descent)
 
 

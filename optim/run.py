@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from optim.acceptance import believed
 from optim.loop import Schedule, Search
 from optim.results import Round, Stage
 from optim.space import Space, areas_of
+from optim.step import Step
 from reliability.arrays import Floats
 from reliability.sizing import Evaluator, Limits, Local, Proof, System, Target
 from reliability.structure.model import Group
@@ -55,9 +57,11 @@ class Run(Search[System]):
             return [self.target.cheap(system, search)]
         return [self.target.accurate(system, schedule.coarseness * self.precision, search)]
 
-    def rehearsals(self, system: System) -> list[Local]:
-        local = None if self.target is None else self.target.rehearse(system)
-        return [] if local is None else [local]
+    def rehearsals(self, system: System, steps: Sequence[Step]) -> list[Local]:
+        if self.target is None or (pilot := self.target.rehearse(system)) is None:
+            return []
+        beta = believed(pilot, self.aim, steps, self.evaluator.traits.exact)
+        return [pilot.levelled(beta, pilot.error)]
 
     def checks(self, system: System) -> list[Proof]:
         return [] if self.target is None else [self.target.check(system)]

@@ -18,7 +18,7 @@ from reliability.results import Analysis, Estimate
 from reliability.search.ranking import Ranking
 from reliability.settings import Settings
 from reliability.simulation.check import check, index_error, pilots, precision
-from reliability.simulation.survey import Survey, steering, survey
+from reliability.simulation.survey import Survey, mixture, survey
 from reliability.sizing.estimates import Local, accurate_estimate, cheap_estimate
 
 _MATTERS = 1e-3
@@ -107,7 +107,7 @@ class SystemTarget:
         judge, count = judge_of(system), int(round_samples(system, self._variance, cov))
         ranking = self.ranked(judge, search)
         batch = survey(
-            judge, ranking, steering(judge, ranking, self._rng), count, self._rng, exploring=True
+            judge, ranking, mixture(ranking, judge.first), count, self._rng, exploring=True
         )
         ranking, scores = self.keep(judge, batch.ranking), batch.scores
         if not _is_telling(batch):

@@ -3,11 +3,13 @@
     python -m tests.benchmarks.path STUDY < areas.json
 
 OpenSees gets the coarsest mesh whose load factor is within 2% of its finest, and one set of
-imperfections. Neither building its model nor reading its results is timed. betaopt's time holds
-its whole search for the imperfections that harm most.
+imperfections. Neither building its model nor reading its results is timed. betaopt is timed for one
+set too, and again with all that it does for a sample: the search for the imperfections that harm
+most, the gradient, and the proof that the frame also stands at order 1.
 """
 
 import json
+import math
 import sys
 import time
 from unittest.mock import patch
@@ -23,12 +25,13 @@ MESHES = (12, 8, 6, 5, 4, 3, 2)
 AGREES = 0.02
 
 
-def by_betaopt(model):
+def by_betaopt(model, once):
     system = System.of(model, "mechanism")
     y, times = in_case(system, 0, system.terms.nominal[None]), []
+    goal = system_goal(system)._replace(enough=math.inf if once else 0.0)
     for _ in range(8):
         began = time.perf_counter()
-        (factor,), _ = load_factors(system.assembly.layout, system_goal(system), y)
+        (factor,), _ = load_factors(system.assembly.layout, goal, y)
         times.append(time.perf_counter() - began)
     return factor, min(times)
 
@@ -55,10 +58,12 @@ def main(study):
     runs = {elements: by_opensees(model, elements) for elements in MESHES}
     fair = [n for n in MESHES if abs(runs[n][0] / runs[MESHES[0]][0] - 1) <= AGREES]
     elements = min(fair, key=lambda n: runs[n][1])
-    (theirs, slow), (ours, quick) = runs[elements], by_betaopt(model)
+    (theirs, slow), (ours, quick) = runs[elements], by_betaopt(model, once=True)
+    worst, whole = by_betaopt(model, once=False)
     status = (
         f"one path: {1000 * quick:.1f} ms to {ours:.3f}; OpenSees with {elements} elements to a "
-        f"member {1000 * slow:.0f} ms to {theirs:.3f}; {slow / quick:.0f} times as quick"
+        f"member {1000 * slow:.0f} ms to {theirs:.3f}; {slow / quick:.0f} times as quick. "
+        f"With the search {1000 * whole:.1f} ms to {worst:.3f}; {slow / whole:.0f} times"
     )
     print(json.dumps({"status": status}))
 

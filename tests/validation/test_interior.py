@@ -5,24 +5,30 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from reliability import MemberLoad, Model
 from reliability.margins import points, terms
 from reliability.margins.mechanisms import LimitAnalysis
 from reliability.margins.rows import mode_margins
 from reliability.margins.system import System
 from reliability.search.ranking import intact
+from reliability.structure.plastic import proofs
 from reliability.threads import slices
 from studies.input.study import load
+from tests.reliability.test_buckling import rolled, steel
 from tests.validation.brute_force import BruteForce
 from tests.validation.changes import random_frame
-from tests.validation.structures import random_model
+from tests.validation.structures import FIXED, frame, random_model
 from tests.validation.test_judges import draws
 
+STEEL = steel(None, fy=300e3)
 FRAMES = [(2, True), (3, False), (3, True)]
 
 
+@pytest.mark.parametrize("facets", ["all", "those overloaded"])
 @pytest.mark.parametrize("interaction", ["none", "linear", "bilinear"])
 @pytest.mark.parametrize(("dimension", "spans"), FRAMES)
-def test_load_factors_and_mechanisms(dimension, spans, interaction):
+def test_load_factors_and_mechanisms(dimension, spans, interaction, facets, monkeypatch):
+    monkeypatch.setattr(proofs, "_MANY", np.inf if facets == "all" else 0)
     model = random_frame(dimension + spans, dimension, spans, interaction=interaction)
     system, other = System.of(model, "mechanism"), BruteForce(model.structure)
     y, samples = draws(model, system, 3)
@@ -36,6 +42,20 @@ def test_load_factors_and_mechanisms(dimension, spans, interaction):
         rows = mode_margins(system, LimitAnalysis(system).mechanisms(0, sample[None])).coefficients
         work = -rows[:, system.terms.loads] @ sample[system.terms.loads]
         assert 2 * (1 - 1e-4) < 1 + rows @ sample / work < 2 * (1 + 2.1e-3)
+
+
+@pytest.mark.parametrize("overload", [0.999, 1.001, 1.5, 6.0])
+def test_a_hinge_in_a_span_that_was_left_out_still_forms(overload, monkeypatch):
+    """The ends of a fixed beam alone would carry any load. It collapses at w L² = 16 M."""
+    monkeypatch.setattr(proofs, "_MANY", 0)
+    held, w = {"A": FIXED, "B": FIXED}, MemberLoad("AB", uniform=(0, -1))
+    beam = frame({"A": (0, 0), "B": (6, 0)}, held, ["AB"], [w], STEEL, rolled("IPE 300"))
+    system = System.of(Model(beam), "mechanism")
+    limit = 16 * 300e3 * rolled("IPE 300").plastic_modulus / 36
+    y = np.tile(system.terms.nominal, (40, 1))
+    factors = system.prover.factors(y, np.full((40, 1), overload * limit), 1.0)
+    assert ((factors >= 1) == (overload < 1)).all()
+    assert not np.isnan(factors).any()
 
 
 def test_a_sample_does_not_depend_on_its_neighbours():
