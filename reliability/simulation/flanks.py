@@ -9,27 +9,34 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
+from reliability.arrays import Bools
 from reliability.search.ranking import Ranking, thin
 from reliability.simulation.mixture import Mixture
 
-_WEIGHTY, _WIDER = 0.02, 1.6
-"""Draws with this share of the importance are scattered so many times as widely in the search."""
+_WEIGHTY, _MOST, _WIDER = 0.02, 8, 2.0
+"""Draws that could gain this share of the importance far out, at most so many of them, are
+scattered so many times as widely in the search."""
 
-_TRIALS, _CENTRES, _SHARE = 4000, 40, 0.2
+_TRIALS, _ENTRIES = 8000, 5_000_000
+_CENTRES, _SHARE = 40, 0.2
 
 
 def with_flanks(density: Mixture, ranking: Ranking, rng: np.random.Generator) -> Mixture:
-    """The density with centres where most of its variance arises. No sample is judged for that."""
+    """The density with centres where most of its variance arises. No sample is judged for that.
+
+    Half the trials start from the centres, and half from the medians of the weighty draws.
+    """
     terms, centres, own = ranking.system.terms, density.centres, ranking.own_pf
     if terms.is_linear or sparse.issparse(centres) or not own.any():
         return density
-    weighty = own @ ranking.points.normals.power(2) > _WEIGHTY * own.sum()
+    weighty = _weighty(ranking)
     widths = np.where(weighty, _WIDER, 1.0)
-    parents = centres[rng.choice(len(centres), _TRIALS, p=density.shares)]
+    starts, chances = np.vstack([centres, centres * ~weighty]), np.tile(density.shares, 2) / 2
+    parents = starts[rng.choice(len(starts), min(_TRIALS, _ENTRIES // terms.count), p=chances)]
     u = parents + widths * rng.standard_normal(parents.shape)
     failed = ranking.distance(terms.at(u)) < 0
     u, parents = u[failed], parents[failed]
-    wider = Mixture(centres / widths, density.shares, 0.0).ratio(u / widths)
+    wider = Mixture(starts / widths, chances, 0.0).ratio(u / widths)
     with np.errstate(divide="ignore"):
         logs = np.log(wider) + np.log(density.ratio(u)) - u**2 @ (1 - widths**-2) / 2
     if not np.isfinite(logs).any():
@@ -39,4 +46,14 @@ def with_flanks(density: Mixture, ranking: Ranking, rng: np.random.Generator) ->
         np.vstack([centres, np.where(weighty, u[chosen], parents[chosen])]),
         np.append((1 - _SHARE) * density.shares, _SHARE * shares),
         0.0,
+    )
+
+
+def _weighty(ranking: Ranking) -> Bools:
+    vector, own = ranking.system.vector, ranking.own_pf
+    low, middle, high = np.abs(vector.slopes(np.outer([-4.0, 0.0, 4.0], np.ones(vector.size))))
+    growth = np.maximum(low, high) / np.where(middle > 0, middle, np.inf)
+    importance = own @ ranking.points.normals.power(2) / own.sum() * np.maximum(growth, 1.0) ** 2
+    return np.isin(np.arange(vector.size), np.argsort(-importance)[:_MOST]) & (
+        importance > _WEIGHTY
     )

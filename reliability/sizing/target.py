@@ -18,7 +18,7 @@ from reliability.results import Analysis, Estimate
 from reliability.search.ranking import Ranking
 from reliability.settings import Settings
 from reliability.simulation.check import check, index_error, pilots, precision
-from reliability.simulation.survey import Survey, mixture, survey
+from reliability.simulation.survey import Survey, mixture, steering, survey
 from reliability.sizing.estimates import Local, accurate_estimate, cheap_estimate
 
 _MATTERS = 1e-3
@@ -106,9 +106,10 @@ class SystemTarget:
     def accurate(self, system: System, cov: float, search: bool) -> Local:
         judge, count = judge_of(system), int(round_samples(system, self._variance, cov))
         ranking = self.ranked(judge, search)
-        batch = survey(
-            judge, ranking, mixture(ranking, judge.first), count, self._rng, exploring=True
-        )
+        # Planes are poor on their flanks, so those wait until a check has had its say.
+        flanked = judge.traits.exact or self._piloted
+        density = steering(judge, ranking, self._rng) if flanked else mixture(ranking, judge.first)
+        batch = survey(judge, ranking, density, count, self._rng, exploring=True)
         ranking, scores = self.keep(judge, batch.ranking), batch.scores
         if not _is_telling(batch):
             return cheap_estimate(ranking)

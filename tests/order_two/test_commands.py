@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import studies
+from reliability.analysis import omissions
 from tests.order_two.post import (
     AREA,
     HEIGHT,
@@ -138,3 +139,13 @@ def test_a_result_is_read_back(tmp_path):
     found = studies.analyze(post())
     found.save(tmp_path)
     assert studies.read_result(tmp_path) == found
+
+
+def test_a_large_structure_is_warned_by_its_critical_factor(monkeypatch):
+    monkeypatch.setattr(omissions, "_LARGE", 0)
+    fixed = {f"variables.{name}.{key}": 1e-9 for name, key in (("P", "std"), ("E", "cov"))}
+    warnings = studies.analyze(post({"analysis": {"order": 1}} | fixed)).warnings
+    euler = np.pi**2 * 2.1e8 * INERTIA / (2 * HEIGHT) ** 2 / 600
+    (warning,) = (text for text in warnings if "first-order" in text)
+    assert f"critical factor is {euler:.2g}," in warning
+    assert f"about {1 / (1 + euler):.0%} less" in warning
