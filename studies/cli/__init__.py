@@ -1,5 +1,7 @@
 """The `betaopt` command."""
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -13,6 +15,9 @@ from studies.cli.session import say
 def main() -> None:
     """Run the command line."""
     os.environ.setdefault("VECLIB_MAXIMUM_THREADS", "1")  # Accelerate reads it as NumPy loads.
+    # The libraries' many objects all stay, and sweeping them would take a second or two.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     _keep_stdout()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
