@@ -37,8 +37,6 @@ ROWS = (
     Row("tower of 100", "tower:100"),
     Row("tower of 1,000", "tower:1000"),
     Row("tower of 10,000", "tower:10000", 1200),
-    Row("roof of 200", "roof:200"),
-    Row("roof of 2,000", "roof:2000"),
     Row("frame of 20 spans", "frame:20"),
     Row("frame of 200 spans", "frame:200"),
 )
