@@ -140,8 +140,7 @@ def _flexibility(governing: Ranking, fuller: System) -> Iterator[str]:
     """What order 2 takes by the formula of Merchant (1954) and Rankine: 1 / λ = 1 + 1 / λcr."""
     least = _FLEXIBLE
     for y in _samples(governing.subset(np.arange(1)), fuller)[1]:
-        if not (stiffness := Stiffness(fuller.assembly.layout, y)).is_stable(least):
-            least = stiffness.factor(least, 0.01)
+        least = min(least, Stiffness(fuller.assembly.layout, y).factor(least, 0.01))
     if least < _FLEXIBLE:
         yield (
             "This is a first-order analysis, and the index leans on that: under the loads that "

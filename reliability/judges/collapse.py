@@ -62,11 +62,11 @@ class CollapseJudge(Judge):
             factors = self._limits.factors(case, y[open_], guard)
             failed[open_[~(factors >= 1)]] = True
             undecided += int(np.isnan(factors).sum())
-            near = y[open_[factors < guard]]
-            guarded = near.copy()
+            wanted, spared = factors < 1, np.flatnonzero((factors >= 1) & (factors < guard))
+            guarded = y[open_[spared]]
             guarded[:, self.system.terms.loads] *= guard
-            listed = (factors[factors < guard] >= 1) & (ranking.distance(guarded) < 0)
-            modes += self._explaining(case, near[~listed])
+            wanted[spared] = ranking.distance(guarded) >= 0
+            modes += self._explaining(case, y[open_[wanted]])
         return Verdict(failed, failed & ~doomed, modes, undecided)
 
     def search(self, settings: Settings) -> Found:

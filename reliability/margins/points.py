@@ -205,9 +205,8 @@ def _solve(terms: Terms, rows: Floats, typical: Floats, tolerance: float) -> tup
         step = np.einsum("mk,mkd->md", multipliers[open_], alpha[open_]) - u[open_]
         stride = np.linalg.norm(step, axis=1)
         reach = np.linalg.norm(u[open_], axis=1)
-        going = (stride > tolerance * np.maximum(reach - _REMOTE, 1.0) ** 2) & (
-            reach < FARTHEST / 2
-        )
+        allowed = tolerance * np.maximum(reach - _REMOTE, 1.0) ** 2
+        going = (stride > allowed) & (reach < FARTHEST / 2)
         open_, step, stride = open_[going], step[going], stride[going]
         if not len(open_):
             break

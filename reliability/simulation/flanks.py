@@ -54,6 +54,5 @@ def _weighty(ranking: Ranking) -> Bools:
     low, middle, high = np.abs(vector.slopes(np.outer([-4.0, 0.0, 4.0], np.ones(vector.size))))
     growth = np.maximum(low, high) / np.where(middle > 0, middle, np.inf)
     importance = own @ ranking.points.normals.power(2) / own.sum() * np.maximum(growth, 1.0) ** 2
-    return np.isin(np.arange(vector.size), np.argsort(-importance)[:_MOST]) & (
-        importance > _WEIGHTY
-    )
+    importance[np.argsort(-importance)[_MOST:]] = 0.0
+    return np.asarray(importance > _WEIGHTY)
